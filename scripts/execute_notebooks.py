@@ -13,7 +13,7 @@ from nbformat import NotebookNode
 from PIL import Image
 from slides import set_slide_breaks
 
-from lecturekit.classroom.explorer import WIDGET_VIEW
+from lecturekit.display.explorer import WIDGET_VIEW
 
 NOTEBOOKS = Path(__file__).resolve().parent.parent / "notebooks"
 METADATA = {

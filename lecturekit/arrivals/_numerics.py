@@ -22,7 +22,7 @@ _POWERS = np.arange(1, _DEGREE + 2)[:, None]
 _MAX_CELLS = 10_000
 
 
-class Table:
+class Interpolant:
     """A function that is zero outside ``knots`` and a polynomial on each cell between them.
 
     Column j of ``coefficients`` is in the fraction of cell j passed, lowest power first.
@@ -38,7 +38,9 @@ class Table:
         self.total = float(self._before[-1])
 
     @classmethod
-    def fit(cls, function: Function, knots: Floats, *, noise: float, finest: float) -> "Table":
+    def fit(
+        cls, function: Function, knots: Floats, *, noise: float, finest: float
+    ) -> "Interpolant":
         """Halve cells until the error is below ``noise`` or 1e-10 of the function's size."""
         left, right = knots[:-1], knots[1:]
         lefts, columns = [], []
@@ -81,10 +83,10 @@ class Table:
         tail = np.where(x >= self.knots[-1], 0.0, self._after[cell] - part)
         return self._before[cell] + part, tail
 
-    def decline(self) -> "Table":
+    def decline(self) -> "Interpolant":
         """Minus the derivative."""
         slopes = self._coefficients[1:] * _POWERS[: len(self._coefficients) - 1] / self._widths
-        return Table(self.knots, -slopes)
+        return Interpolant(self.knots, -slopes)
 
     def inverse_head(self, area: Floats) -> Floats:
         """The first x with ``head(x) >= area``, for a function that is never negative."""

@@ -9,7 +9,7 @@ from scipy import special
 
 from .. import _validate as check
 from .._validate import Floats, Seed
-from ._numerics import Table, solve_increasing
+from ._numerics import Interpolant, solve_increasing
 
 # One of the classes below, or a frozen continuous distribution from scipy.stats.
 Distribution: TypeAlias = Any
@@ -226,7 +226,7 @@ def is_exponential(distribution: Distribution) -> bool:
     return bool(np.allclose(tail, np.exp(-multiples), rtol=1e-9, atol=0))
 
 
-def survival_table(distribution: Distribution) -> Table:
+def survival_table(distribution: Distribution) -> Interpolant:
     """P(S > x), from 0 to where it falls below 1e-40 or to 1e18 means."""
     mean, (low, high) = distribution.mean(), distribution.support()
     ladder = mean * 2.0 ** np.arange(-2, 61)
@@ -244,13 +244,13 @@ def survival_table(distribution: Distribution) -> Table:
         # A tail computed as 1 - cdf is only good to about 1e-16; it needs the second, looser try.
         for noise in (1e-45, 1e-14):
             try:
-                return Table.fit(tail, knots, noise=noise, finest=1e-14 * mean)
+                return Interpolant.fit(tail, knots, noise=noise, finest=1e-14 * mean)
             except ValueError:
                 continue
     raise ValueError("the distribution's sf is too noisy to integrate; use lk.fit_moments")
 
 
-def area_beyond(survival: Table, mean: float) -> float:
+def area_beyond(survival: Interpolant, mean: float) -> float:
     """The part of the mean that a very heavy tail holds past the end of its table."""
     missing = mean - survival.total
     return missing if missing > 1e-8 * mean else 0.0

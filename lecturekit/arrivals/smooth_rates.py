@@ -10,7 +10,7 @@ from scipy.optimize import elementwise
 
 from .. import _validate as check
 from .._validate import Floats
-from ._numerics import Table, solve_increasing
+from ._numerics import Interpolant, solve_increasing
 from .rates import MAX_BREAKS, Rate, between
 
 
@@ -135,7 +135,7 @@ class FunctionRate(_BoundedRate):
         self.function = function
         knots = np.linspace(*self.support, 513)
         noise, finest = 1e-13 * self._evaluate(knots).max(), 1e-13 * np.ptp(knots)
-        self._table = Table.fit(self._evaluate, knots, noise=noise, finest=finest)
+        self._table = Interpolant.fit(self._evaluate, knots, noise=noise, finest=finest)
         self._area_at_zero = self._table.head(np.zeros(()))
         self._breaks = np.union1d(self._table.knots, self._summits())
 

@@ -1,1 +1,1 @@
-"""Plots, widgets, answer checks and the command line."""
+"""Running a class: starting, publishing, answer checks, grading and the command line."""

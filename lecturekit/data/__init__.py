@@ -1,1 +1,1 @@
-"""File readers, calendar helpers and the bundled data sets."""
+"""The bundled data sets, and cutting records into days."""

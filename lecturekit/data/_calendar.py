@@ -9,13 +9,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .. import _validate as check
+from .._clock import DAY, HOUR, MINUTE, SECOND, WEEKDAYS
 from .._validate import Floats, Ints
 
-SECOND = 1_000_000
-MINUTE = 60 * SECOND
-HOUR = 60 * MINUTE
-DAY = 24 * HOUR
-WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 MOST_CELLS = 20_000_000
 _CLOCK_TICKS = (*(MINUTE * n for n in (60, 30, 15, 10, 5, 1)), SECOND, 100_000, 10_000, 1_000)
 

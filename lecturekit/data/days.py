@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from .. import _validate as check
+from .._clock import DAY, HOUR, MINUTE
 from .._validate import Floats, Ints
 from . import _calendar as calendar
-from ._calendar import DAY, HOUR, MINUTE
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -9,11 +9,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .. import _validate as check
+from .._clock import DAY_NAMES
 from .._validate import Floats, Seed
 from ..arrivals.rates import StepRate
 from ._tables import counts_and_edges
 
-DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 MOST_CANDIDATES = 10_000_000
 
 

@@ -3,14 +3,14 @@
 import numpy as np
 
 from .._validate import Floats
-from ..arrivals._numerics import Table, gauss_legendre
+from ..arrivals._numerics import Interpolant, gauss_legendre
 from ..arrivals.rates import ConstantRate, Rate, StepRate
 from ..arrivals.smooth_rates import SinusoidalRate
 
 _CHUNK = 200_000
 
 
-def convolve(rate: Rate, kernel: Table, until: Floats, now: Floats, start: float) -> Floats:
+def convolve(rate: Rate, kernel: Interpolant, until: Floats, now: Floats, start: float) -> Floats:
     """The integral of ``rate(u) * kernel(now - u)`` for u from ``start`` to ``until``."""
     shape, until, now = now.shape, until.ravel(), now.ravel()
     if not now.size:
@@ -34,14 +34,14 @@ def convolve(rate: Rate, kernel: Table, until: Floats, now: Floats, start: float
     return np.maximum(total, 0).reshape(shape)
 
 
-def _areas(kernel: Table, ages: Floats) -> Floats:
+def _areas(kernel: Interpolant, ages: Floats) -> Floats:
     """Integrals between neighbouring ages, each taken from the end that cancels less."""
     head, tail = kernel.head_and_tail(ages)
     return np.where(head[:, 1:] < tail[:, :-1], np.diff(head), -np.diff(tail))
 
 
 def _piece_by_piece(
-    rate: Rate, kernel: Table, now: Floats, youngest: Floats, oldest: Floats
+    rate: Rate, kernel: Interpolant, now: Floats, youngest: Floats, oldest: Floats
 ) -> Floats:
     breaks = rate.breaks((now - oldest).min(), (now - youngest).max())
     first = np.searchsorted(breaks, now - oldest)
@@ -65,7 +65,7 @@ def _piece_by_piece(
     return total
 
 
-def _smooth_rows(rate: Rate, kernel: Table, now: Floats, ages: Floats) -> Floats:
+def _smooth_rows(rate: Rate, kernel: Interpolant, now: Floats, ages: Floats) -> Floats:
     # Clipping has left many cells empty, so integrate only the others.
     row, cell = np.nonzero(np.diff(ages))
     t, cells = now[row], np.column_stack([ages[row, cell], ages[row, cell + 1]])
@@ -74,7 +74,7 @@ def _smooth_rows(rate: Rate, kernel: Table, now: Floats, ages: Floats) -> Floats
 
 
 def _sinusoid(
-    rate: SinusoidalRate, kernel: Table, now: Floats, youngest: Floats, oldest: Floats
+    rate: SinusoidalRate, kernel: Interpolant, now: Floats, youngest: Floats, oldest: Floats
 ) -> Floats:
     """Expanding sin ω(t - age) leaves one running integral of exp(-iω age) that serves every t."""
     ages = np.column_stack([youngest, oldest])
@@ -91,7 +91,7 @@ def _sinusoid(
     return np.asarray(rate.mean * _areas(kernel, ages)[:, 0] + rate.amplitude * swing)
 
 
-def _smooth_from(kernel: Table, period: float) -> float:
+def _smooth_from(kernel: Interpolant, period: float) -> float:
     """The age past which the kernel hardly changes in a period, and at least 50 periods."""
     slopes = np.abs(kernel.decline()((kernel.knots[1:] + kernel.knots[:-1]) / 2))
     steep = np.flatnonzero(slopes * period**2 > 1e-9 * abs(kernel.total))
@@ -99,7 +99,7 @@ def _smooth_from(kernel: Table, period: float) -> float:
 
 
 def _distant_past(
-    rate: Rate, kernel: Table, now: Floats, youngest: Floats, oldest: Floats
+    rate: Rate, kernel: Interpolant, now: Floats, youngest: Floats, oldest: Floats
 ) -> Floats:
     """Old arrivals of a periodic rate count at their average rate, plus a term from each end.
 

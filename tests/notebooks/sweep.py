@@ -3,7 +3,7 @@
 import itertools
 import warnings
 
-from lecturekit.classroom.explorer import Explorer
+from lecturekit.display.explorer import Explorer
 
 
 def settings(control):

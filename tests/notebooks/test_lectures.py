@@ -5,7 +5,7 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
-from lecturekit.classroom.explorer import WIDGET_VIEW
+from lecturekit.display.explorer import WIDGET_VIEW
 
 ROOT = Path(__file__).resolve().parents[2]
 LECTURES = sorted((ROOT / "notebooks").glob("*.ipynb"))

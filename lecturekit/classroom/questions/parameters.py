@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from types import SimpleNamespace
 from typing import TypeAlias
 
-Choices: TypeAlias = Mapping[str, Sequence[float] | Sequence[str]]
+ParameterLists: TypeAlias = Mapping[str, Sequence[float] | Sequence[str]]
 
 
 class Given(SimpleNamespace):
@@ -29,7 +29,7 @@ def seed(*labels: str) -> int:
     return int.from_bytes(hashlib.sha256("/".join(labels).encode()).digest()[:8], "big")
 
 
-def draw(choices: Choices, *labels: str) -> Given:
+def draw(choices: ParameterLists, *labels: str) -> Given:
     return Given(
         **{name: values[seed(*labels, name) % len(values)] for name, values in choices.items()}
     )

@@ -10,7 +10,7 @@ from scipy import stats
 
 from ... import _validate
 from ..._validate import Floats
-from .parameters import Choices, Given
+from .parameters import Given, ParameterLists
 
 # Each random comparison uses an exact tail or a proven bound, so it fails a right answer with
 # probability at most RISK. A trial therefore fails one at most MOST_COMPARISONS * RISK of the time.
@@ -30,7 +30,7 @@ class Unanswered(Mistake):
 
 @dataclass(frozen=True)
 class Assignment:
-    parameters: Mapping[str, Choices]
+    parameters: Mapping[str, ParameterLists]
     checks: Mapping[str, Callable[..., None]]
     written: tuple[str, ...]
 

@@ -5,12 +5,13 @@ import re
 import numpy as np
 import pandas as pd
 
+from ..._clock import DAY, HOUR
 from ..._validate import Floats
 from . import columns, words
 from .cells import Mask, kind_of
 from .columns import Column, TimeColumns
 from .numbers import read_numbers
-from .stamps import DAY, HOUR, Reject, resolve_dates, split_stamps
+from .stamps import Reject, resolve_dates, split_stamps
 from .table import Table
 from .tidying import skip_subtotals
 from .times import as_index, clock_labels, is_clock_label, read_clocks, read_days, read_times

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from python_calamine import CalamineError, CalamineWorkbook
 
-from .decoding import plain
+from ..._decoding import plain
 from .source import refuse_past
 
 MAX_UNPACKED_BYTES = 500_000_000

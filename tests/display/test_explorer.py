@@ -2,7 +2,7 @@ import ipywidgets as widgets
 import pytest
 
 import lecturekit as lk
-from lecturekit.classroom.explorer import WIDGET_VIEW
+from lecturekit.display.explorer import WIDGET_VIEW
 from tests.notebooks.sweep import sweep
 
 

@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 
 import lecturekit as lk
-from lecturekit.classroom._workbench import planning
-from lecturekit.classroom._workbench.controls import UNSET
-from lecturekit.classroom.explorer import WIDGET_VIEW
+from lecturekit.display.explorer import WIDGET_VIEW
+from lecturekit.own_data.workbench import planning
+from lecturekit.own_data.workbench.controls import UNSET
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
 real_files = pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is absent")
@@ -38,7 +38,7 @@ def _short_simulations(monkeypatch):
 @pytest.fixture(autouse=True)
 def _no_drawing(monkeypatch):
     """Drawing takes most of the time, and has tests of its own."""
-    monkeypatch.setattr("lecturekit.classroom.workbench.as_png", lambda analysis: b"picture")
+    monkeypatch.setattr("lecturekit.own_data.workbench.panel.as_png", lambda analysis: b"picture")
 
 
 @pytest.fixture

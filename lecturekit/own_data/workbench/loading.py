@@ -7,11 +7,12 @@ from importlib import resources
 import numpy as np
 import pandas as pd
 
-from ...data._reading import columns, words
-from ...data._reading.counts import counts_of, wide_columns
-from ...data._reading.table import Table
-from ...data._reading.times import read_times
-from .choices import SECONDS_IN, Choices
+from ..._clock import SECONDS_IN
+from ..reading import columns, words
+from ..reading.counts import counts_of, wide_columns
+from ..reading.table import Table
+from ..reading.times import read_times
+from .choices import Choices
 
 SAMPLES = {
     "Minneapolis police stops": "police_stops",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...data._reading.words import listed, quoted
+from ..reading.words import listed, quoted
 from .analysis import FEWEST_TO_TEST, Analysis, StampTests
 from .planning import Plan
 

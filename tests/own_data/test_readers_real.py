@@ -10,7 +10,7 @@ import lecturekit as lk
 DATA = Path(__file__).parents[3] / "shared" / "data"
 pytestmark = [
     pytest.mark.skipif(not DATA.is_dir(), reason="the real files in ../shared/data are absent"),
-    pytest.mark.filterwarnings("ignore::lecturekit.data.readers.ReadingWarning"),
+    pytest.mark.filterwarnings("ignore::lecturekit.own_data.readers.ReadingWarning"),
 ]
 
 

@@ -9,12 +9,12 @@ import pandas as pd
 import pytest
 
 import lecturekit as lk
-from lecturekit.classroom._workbench import export, figure, page, planning
-from lecturekit.classroom._workbench.analysis import analyse
-from lecturekit.classroom._workbench.choices import Choices
-from lecturekit.classroom._workbench.loading import records_of
-from lecturekit.classroom._workbench.wording import findings
-from lecturekit.data._reading.opening import open_table
+from lecturekit.own_data.reading.opening import open_table
+from lecturekit.own_data.workbench import export, figure, page, planning
+from lecturekit.own_data.workbench.analysis import analyse
+from lecturekit.own_data.workbench.choices import Choices
+from lecturekit.own_data.workbench.loading import records_of
+from lecturekit.own_data.workbench.wording import findings
 
 MONDAY = pd.Timestamp("2024-01-01")
 WITHIN, BETWEEN = "Poisson within a day?", "Poisson from day to day?"

@@ -83,7 +83,7 @@ NUMBER = {
 
 
 @dataclass(frozen=True)
-class Form:
+class TimePattern:
     """Where the digits of each part of a time stand in a shape, and its parts made of letters."""
 
     spans: dict[str, tuple[int, int]]
@@ -96,7 +96,7 @@ def shape_of(text: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def time_form(shape: str) -> Form | None:
+def time_form(shape: str) -> TimePattern | None:
     if len(shape) > _LONGEST_VALUE:
         return None
     if not shape.isdigit() and (compact := _COMPACT.fullmatch(shape)):
@@ -113,7 +113,7 @@ def time_form(shape: str) -> Form | None:
     return None
 
 
-def _form(*matches: re.Match[str]) -> Form | None:
+def _form(*matches: re.Match[str]) -> TimePattern | None:
     spans, words = {}, {}
     for match in matches:
         for part, text in match.groupdict().items():
@@ -125,7 +125,7 @@ def _form(*matches: re.Match[str]) -> Form | None:
                     spans[part] = match.span(part)
     if "name" in words and words["name"] not in _MONTHS:
         return None
-    return Form(spans, words, _MONTHS.get(words.get("name", ""), 0))
+    return TimePattern(spans, words, _MONTHS.get(words.get("name", ""), 0))
 
 
 def kind_of(text: str) -> Kind:

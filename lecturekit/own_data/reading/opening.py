@@ -1,8 +1,8 @@
 """From a source to its one tidy table."""
 
+from ..._decoding import to_utf8
 from ..._validate import choice
 from . import layout, words, workbook
-from .decoding import to_utf8
 from .source import Source, read_bytes
 from .table import Table, head, load
 from .tidying import tidy

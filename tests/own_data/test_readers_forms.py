@@ -7,7 +7,7 @@ import pytest
 
 import lecturekit as lk
 from tests.benchmarks.reading import FORMATS, read_with_pandas, write_log
-from tests.data.reading_samples import (
+from tests.own_data.reading_samples import (
     COUNTS,
     LOG,
     SAVED_AS,
@@ -19,7 +19,7 @@ from tests.data.reading_samples import (
     text,
 )
 
-pytestmark = pytest.mark.filterwarnings("ignore::lecturekit.data.readers.ReadingWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::lecturekit.own_data.readers.ReadingWarning")
 
 
 def assert_reads_as_log(content):

@@ -10,12 +10,12 @@ import pandas as pd
 import pytest
 
 import lecturekit as lk
-from lecturekit.data._reading import source
-from lecturekit.data._reading import workbook as workbooks
-from lecturekit.data.readers import ReadingWarning
-from tests.data.reading_samples import COUNTS, LOG, SAVED_AS, rows_of, saved, workbook
+from lecturekit.own_data.readers import ReadingWarning
+from lecturekit.own_data.reading import source
+from lecturekit.own_data.reading import workbook as workbooks
+from tests.own_data.reading_samples import COUNTS, LOG, SAVED_AS, rows_of, saved, workbook
 
-pytestmark = pytest.mark.filterwarnings("ignore::lecturekit.data.readers.ReadingWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::lecturekit.own_data.readers.ReadingWarning")
 
 
 def file(content):

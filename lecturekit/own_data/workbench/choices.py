@@ -4,10 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ... import _validate as check
-from ...data._reading.columns import Column, TimeColumns
-
-WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400}
+from ..._clock import DAY_NAMES, SECONDS_IN
+from ..reading.columns import Column, TimeColumns
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +24,7 @@ class Choices:
     merge_batches: bool = False
 
     opening: tuple[float, float] | None = None
-    weekdays: Sequence[str] = WEEKDAYS
+    weekdays: Sequence[str] = DAY_NAMES
     exclude: Sequence[str] = ()
     keep_empty: bool = False
     minutes: float | None = None
@@ -55,7 +53,7 @@ class Choices:
             if not isinstance(getattr(self, name), list | tuple):
                 raise TypeError(f"{name} must be a list, got {getattr(self, name)!r}")
         for weekday in self.weekdays:
-            check.choice("weekdays", weekday, WEEKDAYS)
+            check.choice("weekdays", weekday, DAY_NAMES)
         for name in ("minutes", "test_minutes", "patience_minutes"):
             if getattr(self, name) is not None:
                 check.positive(name, getattr(self, name))

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import TypeAlias
 
+from ..._decoding import plain
 from . import words
-from .decoding import plain
 from .table import Table
 
 Column: TypeAlias = str | int

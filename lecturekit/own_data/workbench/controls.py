@@ -6,9 +6,10 @@ from typing import Any
 import ipywidgets as widgets
 import pandas as pd
 
-from ...data._reading import columns
-from ...data._reading.table import Table
-from .choices import SECONDS_IN, WEEKDAYS, Choices
+from ..._clock import DAY_NAMES, SECONDS_IN
+from ..reading import columns
+from ..reading.table import Table
+from .choices import Choices
 from .wording import clock
 
 UNSET = ""  # A menu whose value is None shows no entry at all.
@@ -73,7 +74,7 @@ class Form:
         for name, label in _TICKS.items():
             self.inputs[name] = widgets.Checkbox(description=label, indent=False, **_LOOK)
         self.inputs["values"] = widgets.SelectMultiple(description="when it is", rows=3, **_LOOK)
-        for day in WEEKDAYS:
+        for day in DAY_NAMES:
             self.inputs[day] = widgets.Checkbox(
                 description=day, indent=False, layout={"width": "70px"}
             )
@@ -81,7 +82,7 @@ class Form:
             control.observe(lambda _, name=name: self._edited(name), names="value")
         weekdays = row(
             widgets.Label("Weekdays", layout={"width": "150px", "justify_content": "flex-end"}),
-            *(self.inputs[day] for day in WEEKDAYS),
+            *(self.inputs[day] for day in DAY_NAMES),
         )
         weekdays.layout.width = "100%"
         parts = self.inputs | {"weekdays": weekdays}
@@ -98,8 +99,8 @@ class Form:
             return
         now = {key: None if one.value == UNSET else one.value for key, one in self.inputs.items()}
         value = now[name]
-        if name in WEEKDAYS:
-            name, value = "weekdays", [day for day in WEEKDAYS if now[day]]
+        if name in DAY_NAMES:
+            name, value = "weekdays", [day for day in DAY_NAMES if now[day]]
         elif name in ("time", "time_of_day"):
             date, clock_column = now["time"], now["time_of_day"]
             if date is None and name == "time_of_day":
@@ -128,7 +129,7 @@ class Form:
             "count": choices.count,
             "leave_out": choices.leave_out[0] if choices.leave_out else None,
         }
-        values: dict[str, Any] = vars(choices) | {day: day in choices.weekdays for day in WEEKDAYS}
+        values: dict[str, Any] = vars(choices) | {day: day in choices.weekdays for day in DAY_NAMES}
         values |= {name: _name_in(table, column) for name, column in named.items()}
         values |= {
             "opens": opens,

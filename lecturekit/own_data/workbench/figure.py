@@ -10,8 +10,8 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from ...display.plots import COLOURS, plot_band, plot_ecdf, plot_schedule
 from ...inference.dispersion import dispersion_test
-from ..plots import COLOURS, plot_band, plot_ecdf, plot_schedule
 from .analysis import Analysis
 from .planning import Plan
 

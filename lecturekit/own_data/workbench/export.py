@@ -6,11 +6,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..._spreadsheet import without_formulas
 from .analysis import Analysis
 from .wording import clock
-
-# Where lists are separated by semicolons, a spreadsheet starts a new cell after each.
-_FORMULA_START = re.compile(r"""(^|[;,\t\r\n])(?=[\s"]*[-=+@＝＋－＠])""")
 
 
 def result_table(analysis: Analysis) -> pd.DataFrame:
@@ -35,7 +33,7 @@ def result_table(analysis: Analysis) -> pd.DataFrame:
 
 def as_csv(analysis: Analysis) -> bytes:
     """With a byte-order mark, without which Excel misreads accents."""
-    source = _FORMULA_START.sub(r"\1'", analysis.records.name)
+    source = without_formulas(analysis.records.name)
     table = result_table(analysis).assign(source=source)
     return table.to_csv(index=False, float_format="%.6g").encode("utf-8-sig", "replace")
 

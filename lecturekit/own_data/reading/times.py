@@ -6,16 +6,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ..._clock import DAY, HOUR, MINUTE, SECOND
 from ..._validate import Floats, Ints
 from . import words
 from .cells import Texts, kind_of
 from .numbers import read_numbers
 from .stamps import (
     ABSENT,
-    DAY,
-    HOUR,
-    MINUTE,
-    SECOND,
     Reject,
     Stamps,
     resolve_dates,

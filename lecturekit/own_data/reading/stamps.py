@@ -7,17 +7,14 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from ..._clock import DAY, HOUR, MINUTE, SECOND
 from ..._validate import Ints
 from . import words
-from .cells import Form, Mask, Shapes, Texts, time_form
+from .cells import Mask, Shapes, Texts, TimePattern, time_form
 
 # Raises for the first cell that the mask marks, with these words after the cell's text.
 Reject: TypeAlias = Callable[[Mask, str], None]
 
-SECOND = 1_000_000
-MINUTE = 60 * SECOND
-HOUR = 60 * MINUTE
-DAY = 24 * HOUR
 ABSENT = -1
 _NO_SUCH_DAY = np.iinfo(np.int64).min
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -76,7 +73,7 @@ def split_stamps(cells: Texts, reject: Reject) -> Stamps:
     return Stamps(dates, open_order, clocks, sorted(zones))
 
 
-def _clocks(form: Form, parts: dict[str, Ints]) -> tuple[Ints, Mask]:
+def _clocks(form: TimePattern, parts: dict[str, Ints]) -> tuple[Ints, Mask]:
     hour = parts["hour"].astype(np.int64)
     zero = np.zeros_like(hour)
     minute, second = parts.get("minute", zero), parts.get("second", zero)

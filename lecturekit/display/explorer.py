@@ -1,0 +1,156 @@
+"""Sliders that redraw a figure, in a form that also reads well in an unexecuted notebook."""
+
+import base64
+import html
+import inspect
+import io
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as widgets
+import matplotlib as mpl
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.image import imsave
+
+from .. import _validate as check
+
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+
+
+def display_bundle(widget: widgets.Widget, png: bytes, text: str) -> dict[str, Any]:
+    """The live widget, with a picture and a fixed text for wherever no kernel is running."""
+    return {
+        WIDGET_VIEW: {"version_major": 2, "version_minor": 0, "model_id": widget.model_id},
+        "image/png": base64.b64encode(png).decode("ascii"),
+        "text/plain": text,
+    }
+
+
+class Explorer:
+    """A figure with its ``controls``. ``error`` holds what the last redraw raised, if anything."""
+
+    def __init__(
+        self, draw: Callable[..., object], panels: int, controls: dict[str, widgets.Widget]
+    ) -> None:
+        self.draw, self.controls, self.panels = draw, controls, panels
+        self.error: Exception | None = None
+        self.figure = Figure()
+        self.figure.set_layout_engine("none")
+        self._canvas = FigureCanvasAgg(self.figure)
+        self._add_axes()
+        self.image = widgets.Image(value=self._render(), layout={"max_width": "100%"})
+        self._message = widgets.HTML(layout={"display": "none"})
+        row = widgets.Box(list(controls.values()), layout={"flex_flow": "row wrap"})
+        self.widget = widgets.VBox(
+            [row, self._message, self.image], layout={"align_items": "flex-start"}
+        )
+        for control in self.inputs:
+            control.observe(self._redraw, names="value")
+
+    @property
+    def inputs(self) -> list[widgets.Widget]:
+        """Every widget that holds a value, those inside boxes included."""
+        return [one for box in self.controls.values() for one in getattr(box, "children", [box])]
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """The keyword arguments that ``draw`` gets."""
+        return {
+            name: [one.value for one in box.children] if hasattr(box, "children") else box.value
+            for name, box in self.controls.items()
+        }
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        text = f"Run this cell to explore: {', '.join(self.controls)}"
+        return display_bundle(self.widget, bytes(self.image.value), text)
+
+    def _add_axes(self) -> None:
+        # Fixed margins, because a layout engine would draw everything twice.
+        self.figure.clear()
+        width, height = mpl.rcParams["figure.figsize"]
+        left, right, bottom, top, between = 0.95, 0.2, 0.65, 0.4, 1.0
+        panel = (width - left - right - between * (self.panels - 1)) / self.panels
+        margins = {"left": left / width, "right": 1 - right / width, "wspace": between / panel}
+        margins |= {"bottom": bottom / height, "top": 1 - top / height}
+        self._axes = self.figure.subplots(1, self.panels, gridspec_kw=margins)
+
+    def _render(self) -> bytes:
+        self.draw(self._axes, **self.values)
+        self._canvas.draw()
+        png = io.BytesIO()
+        imsave(png, self._canvas.buffer_rgba(), format="png", pil_kwargs={"compress_level": 1})
+        return png.getvalue()
+
+    def _redraw(self, _change: object) -> None:
+        self._add_axes()
+        try:
+            self.image.value, self.error = self._render(), None
+        except Exception as error:
+            # Jupyter hides what a callback raises, which would leave a stale picture unexplained.
+            self.error = error
+            self._message.value = f"<b>{type(error).__name__}:</b> {html.escape(str(error))}"
+        self._message.layout.display = "none" if self.error is None else None
+        self.image.layout.visibility = None if self.error is None else "hidden"
+
+
+def explore(draw: Callable[..., object], *, panels: int = 1, **controls: Any) -> Explorer:
+    """Call ``draw(ax, **values)`` whenever a control moves. Make this a cell's last line.
+
+    With several ``panels``, ``ax`` is an array of axes side by side. A control is a tuple
+    ``(low, high)`` or ``(low, high, step)`` for a slider, a list for a menu, a bool for a tick box,
+    any ipywidgets widget, or a box of widgets, whose values arrive as a list. Sliders and menus
+    start at the defaults in ``draw``'s signature. The margins are fixed, with room for a one-line
+    title and axis labels.
+
+    >>> def draw(ax, rate=3):
+    ...     lk.plot_rate(rate, 10, ax=ax)
+    >>> lk.explore(draw, rate=(1, 9)).values
+    {'rate': 3}
+    """
+    if not callable(draw):
+        raise TypeError("draw must be a function that takes the axes and then the controls")
+    # A control may itself be called "labels", but no control is a dict.
+    labels = controls.pop("labels") if isinstance(controls.get("labels"), dict) else {}
+    if unknown := labels.keys() - controls.keys():
+        raise ValueError(f"labels names {min(unknown)}, which is not one of the controls")
+    parameters = inspect.signature(draw).parameters.values()
+    defaults = {one.name: one.default for one in parameters if one.default is not one.empty}
+    made = {name: _control(name, spec, defaults) for name, spec in controls.items()}
+    for name, label in labels.items():
+        made[name].description = label
+    return Explorer(draw, check.count("panels", panels), made)
+
+
+def _control(name: str, spec: Any, defaults: dict[str, Any]) -> widgets.Widget:
+    if isinstance(spec, widgets.Widget):
+        return spec
+    look: dict[str, Any] = {
+        "description": name.replace("_", " "),
+        "style": {"description_width": "initial"},
+    }
+    if isinstance(spec, bool):
+        return widgets.Checkbox(value=spec, **look)
+    if isinstance(spec, list) and spec:
+        labelled = all(isinstance(one, tuple | list) and len(one) == 2 for one in spec)
+        values = [one[1] for one in spec] if labelled else spec
+        value = defaults.get(name, values[0])
+        if value not in values:
+            raise ValueError(f"the default of {name}, {value!r}, is not among its options")
+        return widgets.Dropdown(options=spec, value=value, **look)
+    if not isinstance(spec, tuple) or len(spec) not in (2, 3):
+        raise TypeError(
+            f"{name} must be (low, high), (low, high, step), a list, a bool or a widget"
+        )
+    low, high = check.increasing(f"the range of {name}", spec[:2]).tolist()
+    whole = all(isinstance(number, int) for number in spec)
+    step = spec[2] if len(spec) == 3 else 1 if whole else (high - low) / 100
+    value = defaults.get(name, spec[0])
+    if not low <= value <= high:
+        raise ValueError(f"the default of {name}, {value:g}, lies outside {low:g} to {high:g}")
+    check.positive(f"the step of {name}", step)
+    look |= {"value": value, "min": spec[0], "max": spec[1], "step": step}
+    if whole:
+        return widgets.IntSlider(continuous_update=False, **look)
+    decimals = max(len(f"{number:.6f}".rstrip("0").partition(".")[2]) for number in (low, step))
+    return widgets.FloatSlider(continuous_update=False, readout_format=f".{decimals}f", **look)
