@@ -4,9 +4,16 @@ import pytest
 import lecturekit as lk
 from lecturekit.classroom.questions import ASSIGNMENTS
 from lecturekit.classroom.questions.trial import Mistake
-from tests.homework.course import CODING, MASTERS, NUMERIC, answer_names, run_tests, solved
-from tests.homework.mistakes import MISTAKES
-from tests.homework.second_solutions import SECOND
+from tests.classroom.homework.course import (
+    CODING,
+    MASTERS,
+    NUMERIC,
+    answer_names,
+    run_tests,
+    solved,
+)
+from tests.classroom.homework.mistakes import MISTAKES
+from tests.classroom.homework.second_solutions import SECOND
 
 ME = "ab1234"
 

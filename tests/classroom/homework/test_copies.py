@@ -9,7 +9,7 @@ from nbgrader import utils
 
 from lecturekit.classroom._grading.master import HIDDEN, WRITTEN_STUB
 from lecturekit.classroom.questions import ASSIGNMENTS
-from tests.homework.course import COPY_PATHS, MASTER_PATHS, MASTERS, ROOT
+from tests.classroom.homework.course import COPY_PATHS, MASTER_PATHS, MASTERS, ROOT
 
 SCRIPT = runpy.run_path(str(ROOT / "scripts" / "make_student_copies.py"))
 SOLUTION = re.compile("### BEGIN SOLUTION(.*?)### END SOLUTION", re.S)

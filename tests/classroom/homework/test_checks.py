@@ -5,7 +5,7 @@ import pytest
 
 import lecturekit as lk
 from lecturekit.classroom.questions.trial import Mistake
-from tests.homework.second_solutions import dispersion_index
+from tests.classroom.homework.second_solutions import dispersion_index
 
 
 def test_summary_follows_the_latest_check(capsys):

@@ -5,7 +5,7 @@ makes at most MOST_COMPARISONS. So by the union bound a check and its hidden tes
 right answer with probability at most 2 * MOST_COMPARISONS * RISK. What is left to measure is that
 the p-values are valid, which shows at levels that a few runs can reach.
 
-For a long measurement: python -m tests.homework.test_false_alarms RUNS
+For a long measurement: python -m tests.classroom.homework.test_false_alarms RUNS
 """
 
 import contextlib
@@ -18,7 +18,7 @@ from scipy import stats
 
 from lecturekit.classroom.questions import trial as trials
 from lecturekit.classroom.questions.trial import MOST_COMPARISONS, RISK, Mistake, Trial
-from tests.homework.course import CODING, run_tests, solved
+from tests.classroom.homework.course import CODING, run_tests, solved
 
 RANDOM = ["hw1-q4", "hw2-q3", "hw2-q5", "hw4-q4", "hw4-q5", "hw5-q5"]
 

@@ -8,7 +8,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from lecturekit.classroom import grading
 from lecturekit.classroom._grading import execution
-from tests.homework.course import COPY_PATHS, MASTER_PATHS, MASTERS, answer_names, solved
+from tests.classroom.homework.course import COPY_PATHS, MASTER_PATHS, MASTERS, answer_names, solved
 
 MASTER = MASTERS["hw1"]
 FULL = {"q1": 10, "q3": 10, "q4": 20, "q5": 15, "q6": 10}

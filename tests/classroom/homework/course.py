@@ -8,7 +8,7 @@ from lecturekit.classroom._grading import kernel
 from lecturekit.classroom._grading.master import read_master
 from lecturekit.classroom.questions import ASSIGNMENTS
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[3]
 MASTER_PATHS = {path.name[:3]: path for path in sorted(ROOT.glob("instructor/masters/*.ipynb"))}
 COPY_PATHS = {hw: ROOT / "notebooks" / "homework" / p.name for hw, p in MASTER_PATHS.items()}
 MASTERS = {hw: read_master(path) for hw, path in MASTER_PATHS.items()}

@@ -15,7 +15,7 @@ import pytest
 import lecturekit as lk
 from lecturekit.classroom._grading import execution, submissions
 from lecturekit.classroom.questions import ASSIGNMENTS
-from tests.homework.course import COPY_PATHS, MASTERS
+from tests.classroom.homework.course import COPY_PATHS, MASTERS
 
 FROZEN = json.loads(Path(__file__).with_name("format_1.json").read_text("utf-8"))
 each_assignment = pytest.mark.parametrize("hw", FROZEN)
