@@ -11,7 +11,7 @@ import nbformat
 from nbclient import NotebookClient
 from nbformat import NotebookNode
 from PIL import Image
-from slides import set_slide_breaks
+from solutions import execute_with_solutions, store_printed
 
 from lecturekit.display.explorer import WIDGET_VIEW
 
@@ -30,6 +30,18 @@ def smaller_png(encoded: str) -> str:
     return base64.b64encode(packed.getvalue()).decode("ascii")
 
 
+def authors_choices(metadata: NotebookNode) -> NotebookNode:
+    """Whether a cell is a slide, whether its code is folded, and its figure's description."""
+    shown = metadata.get("slideshow", {}).get("slide_type") == "slide"
+    kept = {"slideshow": {"slide_type": "slide" if shown else "skip"}}
+    if metadata.get("jupyter", {}).get("source_hidden") or "hide-input" in metadata.get("tags", []):
+        # JupyterLab reads the first and the site reads the second.
+        kept |= {"jupyter": {"source_hidden": True}, "tags": ["hide-input"]}
+    if "alt" in metadata:
+        kept["alt"] = metadata["alt"]
+    return nbformat.from_dict(kept)
+
+
 def tidy(notebook: NotebookNode) -> None:
     """Drop what belongs to one run: stored widget views would open as "model not found"."""
     notebook.metadata = nbformat.from_dict(METADATA)
@@ -39,22 +51,19 @@ def tidy(notebook: NotebookNode) -> None:
         # Ids follow the text, so an unchanged cell leaves no diff.
         cell.id = hashlib.sha256(f"{seen.count(cell.source)}{cell.source}".encode()).hexdigest()[:8]
         seen.append(cell.source)
-        cell.metadata = NotebookNode()
-        if cell.cell_type == "code" and cell.source.startswith("# Solution"):
-            cell.metadata.tags = ["hide-cell"]
-            cell.metadata.jupyter = {"source_hidden": True, "outputs_hidden": True}
+        cell.metadata = authors_choices(cell.metadata)
         for output in cell.get("outputs", []):
             data = output.get("data", {})
             data.pop(WIDGET_VIEW, None)
             if "image/png" in data:
                 data["image/png"] = smaller_png(data["image/png"])
-    set_slide_breaks(notebook)
 
 
 def execute(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
     client = NotebookClient(notebook, kernel_name="python3", coalesce_streams=True)
-    client.execute(cwd=str(path.parent), env={**os.environ, "TQDM_DISABLE": "1"})
+    quiet = {**os.environ, "TQDM_DISABLE": "1"}
+    store_printed(notebook, execute_with_solutions(client, cwd=str(path.parent), env=quiet))
     tidy(notebook)
     nbformat.write(notebook, path)
     print(f"Stored {path.name}")

@@ -46,6 +46,11 @@ def use_style() -> None:
             "lines.linewidth": 2,
         }
     )
+    if "inline" in plt.get_backend():
+        from matplotlib_inline.backend_inline import set_matplotlib_formats
+
+        # Twice the pixels stay sharp on a slide. Trimming the margins would draw everything twice.
+        set_matplotlib_formats("retina", bbox_inches=None, pil_kwargs={"compress_level": 2})
 
 
 def plot_rate(
