@@ -1,6 +1,5 @@
 """Run the four Poisson tests on many simulated paths."""
 
-import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -85,9 +84,7 @@ def average_ecdf(
 def simulated_pvalues(chunks: Iterator[tuple[Floats, Ints]], horizon: float) -> Floats:
     """A row of p-values for each method, from chunks of paths as `base_points` gives them."""
     pvalues = []
-    # Paths of equal count are tested together, and long paths need a larger pool to find a match.
-    while pool := list(itertools.islice(chunks, 4)):
-        points, counts = (np.concatenate(part) for part in zip(*pool, strict=True))
+    for points, counts in chunks:
         statistics = np.zeros((len(METHODS), counts.size))
         for members, indices in equal_counts(counts):
             statistics[:, members] = [ks_statistic(u) for u in _uniforms(points[indices], horizon)]
