@@ -1,8 +1,11 @@
+import itertools
+
 import numpy as np
 import pytest
 from scipy import stats
 
 import lecturekit as lk
+from tests.tolerances import assert_share
 
 
 def test_agrees_with_pearsons_test_of_equal_cells():
@@ -19,11 +22,42 @@ def test_agrees_with_pearsons_test_of_equal_cells():
 
 
 @pytest.mark.parametrize("alternative", ["greater", "less", "two-sided"])
-@pytest.mark.parametrize("mean", [2, 500])
-def test_level(alternative, mean):
-    counts = np.random.default_rng(1).poisson(mean, (30, 4000))
+@pytest.mark.parametrize(("days", "mean"), [(3, 100), (30, 10), (30, 500)])
+def test_level_of_large_counts(alternative, days, mean):
+    counts = np.random.default_rng(1).poisson(mean, (days, 4000))
     rejected = lk.dispersion_test(counts, alternative=alternative).pvalue < 0.05
-    assert rejected.mean() == pytest.approx(0.05, abs=3.5 * np.sqrt(0.05 * 0.95 / 4000))
+    assert_share(rejected.mean(), 0.05, 4000)
+
+
+@pytest.mark.parametrize("alternative", ["greater", "less", "two-sided"])
+@pytest.mark.parametrize(("days", "mean"), [(2, 5), (2, 20), (3, 1), (3, 5)])
+def test_level_of_small_counts_is_at_most_nominal(alternative, days, mean):
+    possible = range(int(stats.poisson.isf(1e-6, mean)))
+    counts = np.array(list(itertools.product(possible, repeat=days))[1:]).T
+    rejected = lk.dispersion_test(counts, alternative=alternative).pvalue <= 0.05
+    assert stats.poisson.pmf(counts, mean).prod(axis=0) @ rejected <= 0.05
+
+
+@pytest.mark.parametrize("counts", [[5, 5], [2, 7], [3, 4], [0, 1, 6], [2, 2, 2], [0, 0, 1, 0, 3]])
+def test_small_counts_agree_with_listing_every_outcome(counts):
+    days, total = len(counts), sum(counts)
+    picks = np.array(list(itertools.product(range(days), repeat=total)))
+    squares = ((picks[..., None] == np.arange(days)).sum(axis=1) ** 2).sum(axis=1)
+    seen = np.square(counts).sum()
+    assert lk.dispersion_test(counts).pvalue == pytest.approx((squares >= seen).mean())
+    less = lk.dispersion_test(counts, alternative="less")
+    assert less.pvalue == pytest.approx((squares <= seen).mean())
+
+
+def test_equal_counts_are_not_impossible():
+    assert lk.dispersion_test([5, 5], alternative="less").pvalue == pytest.approx(252 / 1024)
+    chance = stats.multinomial.pmf([500] * 3, 1500, [1 / 3] * 3)
+    assert lk.dispersion_test([500] * 3, alternative="less").pvalue == pytest.approx(chance)
+
+
+def test_one_shared_day_is_the_birthday_problem():
+    counts = [2] + [1] * 21 + [0] * 343
+    assert lk.dispersion_test(counts).pvalue == pytest.approx(0.507297, abs=1e-6)
 
 
 def test_index_of_a_gamma_mixture():
