@@ -5,23 +5,26 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from .._version import __version__
 from . import grading
-from .course import FIRST_LECTURE, copy_course
+from ._launch import launch, split_options
+from .course import copy_course
 from .links import link_list
+
+START_FLAGS = ("--no-launch", "-h", "--help")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     parser = _parser()
-    # JupyterLab's options are set aside first, or the 8890 of "--port 8890" would name the folder.
-    own = len(words)
-    if words[:1] == ["start"]:
-        options = (i for i, word in enumerate(words) if word.startswith("-"))
-        own = next((i for i in options if words[i] not in ("--no-launch", "-h", "--help")), own)
-    arguments, for_jupyter = parser.parse_args(words[:own]), words[own:]
-    if for_jupyter and (arguments.no_launch or "--no-launch" in for_jupyter):
-        parser.error(f"--no-launch starts no JupyterLab to take {for_jupyter[0]}")
+    for_jupyter: list[str] = []
     try:
+        if words[:1] == ["start"]:
+            words[1:], for_jupyter = split_options(words[1:], START_FLAGS)
+        arguments = parser.parse_args(words)
+        unused = [word for word in for_jupyter if word != "--no-browser"]
+        if unused and arguments.no_launch:
+            parser.error(f"--no-launch starts no JupyterLab to take {unused[0]}")
         if arguments.command == "grade":
             return grading.run(arguments)
         if arguments.command == "links":
@@ -38,6 +41,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="lecturekit", description="A Jupyter course on arrivals to service systems."
     )
+    parser.add_argument("--version", action="version", version=f"lecturekit {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     start = commands.add_parser(
         "start",
@@ -55,16 +59,10 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _start(folder: Path, launch: bool, for_jupyter: list[str]) -> None:
+def _start(folder: Path, opening: bool, for_jupyter: list[str]) -> None:
     copied, kept = copy_course(folder)
     print(f"Copied {len(copied)} notebooks to {folder}", flush=True)
     for name in kept:
         print(f"Kept your {name}; rename it and run this again for a fresh copy", flush=True)
-    if launch:
-        from jupyterlab.labapp import LabApp
-
-        place = [
-            f"--ServerApp.root_dir={folder}",
-            f"--LabApp.default_url=/lab/tree/{FIRST_LECTURE}",
-        ]
-        LabApp.launch_instance(argv=place + for_jupyter)
+    if opening:
+        launch(folder, for_jupyter)
