@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
 
@@ -127,6 +128,11 @@ def generator(rng: Seed) -> np.random.Generator:
         raise type(error)(
             f"rng must be a non-negative integer seed or a numpy Generator, got {rng!r}"
         ) from None
+
+
+def plain(array: Floats) -> float | Floats:
+    """`unwrap` for an array of floats."""
+    return float(array) if array.ndim == 0 else array
 
 
 def unwrap(array: NDArray[Any]) -> Any:

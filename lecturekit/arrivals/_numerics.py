@@ -88,6 +88,21 @@ class Interpolant:
         slopes = self._coefficients[1:] * _POWERS[: len(self._coefficients) - 1] / self._widths
         return Interpolant(self.knots, -slopes)
 
+    def drops(self) -> tuple[Floats, Floats]:
+        """The knots where a function that starts from 1 jumps down, and by how much.
+
+        For a survival function these are the atoms, which `decline` leaves out.
+        """
+        before = np.append(1.0, self._coefficients.sum(axis=0))
+        sizes = before - np.append(self._coefficients[0], 0.0)
+        return self.knots[sizes > 1e-12], sizes[sizes > 1e-12]
+
+    def after_steps(self, starts: Floats, heights: Floats) -> "Interpolant":
+        """This function, preceded by flat cells that begin at ``starts``."""
+        flat = np.zeros((len(self._coefficients), starts.size))
+        flat[0] = heights
+        return Interpolant(np.append(starts, self.knots), np.hstack([flat, self._coefficients]))
+
     def inverse_head(self, area: Floats) -> Floats:
         """The first x with ``head(x) >= area``, for a function that is never negative."""
         cell = np.clip(np.searchsorted(self._before, area) - 1, 0, self._widths.size - 1)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from .._validate import Floats
-from .distributions import Distribution, StationaryExcess, checked_mean, has_moment
+from .distributions import Distribution, StationaryExcess, as_distribution, checked_mean, has_moment
 
 
 class BaseProcess(ABC):
@@ -53,6 +53,7 @@ class Renewal(BaseProcess):
     def __init__(self, distribution: Distribution) -> None:
         self._mean = checked_mean("distribution", distribution)
         self.distribution = distribution
+        self._gap = as_distribution("distribution", distribution)
 
     def __repr__(self) -> str:
         return f"Renewal(scv={self.idc:.4g})"
@@ -61,7 +62,7 @@ class Renewal(BaseProcess):
     def idc(self) -> float:
         if not has_moment(self.distribution, 2):
             return np.inf
-        return float(self.distribution.var()) / self._mean**2
+        return float(self._gap.var()) / self._mean**2
 
     @cached_property
     def _excess(self) -> StationaryExcess:
@@ -69,7 +70,7 @@ class Renewal(BaseProcess):
 
     def gaps(self, rows: int, sizes: Iterable[int], rng: np.random.Generator) -> Iterator[Floats]:
         for index, size in enumerate(sizes):
-            block = self.distribution.rvs(size=(rows, size), random_state=rng)
+            block = self._gap.rvs(size=(rows, size), random_state=rng)
             if index == 0:
                 block[:, 0] = self._excess.rvs(rows, rng)
             block /= self._mean
