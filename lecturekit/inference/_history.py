@@ -1,0 +1,106 @@
+"""The days of a table, and the forecast that each method makes from the first so many of them."""
+
+import datetime
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .. import _validate as check
+from .._validate import Floats, Ints
+
+Dates: TypeAlias = NDArray[np.datetime64]
+
+_METHODS = ("last_week", "weekday_mean", "moving_average", "smoothing", "autoregression")
+
+
+class History:
+    """A checked day table and a method; the arguments are those of `rolling_forecast`."""
+
+    def __init__(self, table: pd.DataFrame, method: str, window: int, weight: float) -> None:
+        self.dates, self.counts = _dates_and_counts(table)
+        self.weekday, self._totals = _weekday(self.dates), self.counts.sum(axis=1)
+        self._method = check.choice("method", method, _METHODS)
+        self._window, self._weight = check.count("window", window), check.number("weight", weight)
+        if not 0 <= self._weight <= 1:
+            raise ValueError(f"weight must lie between 0 and 1, got {weight:g}")
+        self._rows = [np.flatnonzero(self.weekday == day) for day in range(7)]
+        self._sums = [self.counts[rows].cumsum(axis=0) for rows in self._rows]
+        self._steps: dict[bytes, tuple[np.busdaycalendar, Ints]] = {}
+
+    def open_days_after(self, days: int, closed: list[np.datetime64]) -> Dates:
+        working = np.bincount(self.weekday, minlength=7) > 0
+        calendar = np.busdaycalendar(working, np.array(closed, "datetime64[D]"))
+        ahead = np.arange(1, days + 1)
+        return np.busday_offset(self.dates[-1], ahead, "backward", busdaycal=calendar)
+
+    def forecast(self, known: int, targets: Dates) -> Floats:
+        """A row of expected counts for each target date, from the first ``known`` rows alone."""
+        seen = np.bincount(self.weekday[:known], minlength=7)
+        usual = []
+        for target, day in zip(targets, _weekday(targets), strict=True):
+            if not seen[day]:
+                date = pd.Timestamp(target)
+                raise ValueError(
+                    f"no {date:%A} is known in time to forecast {date:%Y-%m-%d}; choose a later "
+                    "start or a shorter lead, or leave that weekday out"
+                )
+            if self._method == "last_week":
+                usual.append(self.counts[self._rows[day][seen[day] - 1]])
+            else:
+                usual.append(self._sums[day][seen[day] - 1] / seen[day])
+        return np.asarray(np.maximum(self._level(seen, targets), 0)[..., None] * np.array(usual))
+
+    def _level(self, seen: Ints, targets: Dates) -> float | Floats:
+        """The forecast of busyness, a day's total over its weekday's mean total."""
+        if self._method in ("last_week", "weekday_mean"):
+            return 1.0
+        known = int(seen.sum())
+        totals, weekday = self._totals[:known], self.weekday[:known]
+        usual = (np.bincount(weekday, totals, 7) / np.maximum(seen, 1))[weekday]
+        busyness = np.divide(totals, usual, out=np.ones(known), where=usual > 0)
+        if self._method == "moving_average":
+            return float(busyness[-self._window :].mean())
+        if self._method == "smoothing":
+            weights = (1 - self._weight) ** np.arange(known)
+            return 1 + self._weight * float(weights @ (busyness[::-1] - 1))
+        # A weekday that is never open takes no time, but a holiday on a working day is a step.
+        if (working := (seen > 0).tobytes()) not in self._steps:
+            week = np.busdaycalendar(seen > 0)
+            gaps = np.busday_count(self.dates[:-1], self.dates[1:], busdaycal=week)
+            self._steps[working] = week, gaps
+        week, gaps = self._steps[working]
+        successive = gaps[: known - 1] == 1
+        before, after = busyness[:-1][successive] - 1, busyness[1:][successive] - 1
+        slope = min(max(before @ after / (before @ before), -1), 1) if before.any() else 0.0
+        ahead = np.busday_count(self.dates[known - 1], targets, busdaycal=week)
+        return np.asarray(1 + slope**ahead * (busyness[-1] - 1))
+
+
+def as_date(name: str, value: Any) -> np.datetime64:
+    problem = f"{name} must be a date such as '2003-07-01', got {value!r}"
+    if not isinstance(value, str | datetime.date | np.datetime64):
+        raise TypeError(problem)
+    try:
+        return np.datetime64(pd.Timestamp(value).strftime("%Y-%m-%d"))
+    except ValueError:
+        raise ValueError(problem) from None
+
+
+def _weekday(dates: Dates) -> Ints:
+    # 1 January 1970 was a Thursday.
+    return (dates.astype(np.int64) + 3) % 7
+
+
+def _dates_and_counts(table: pd.DataFrame) -> tuple[Dates, Floats]:
+    if not isinstance(table, pd.DataFrame) or not isinstance(table.index, pd.DatetimeIndex):
+        raise TypeError("table must be a DataFrame indexed by date; make it with day_table")
+    if table.empty:
+        raise ValueError("table must have at least one day and one bin")
+    dates = table.index.tz_localize(None).to_numpy().astype("datetime64[D]")
+    if table.index.hasnans or (dates[1:] <= dates[:-1]).any():
+        raise ValueError(
+            "table must have one row for each date, in order; use sort_index or day_table"
+        )
+    return dates, check.nonnegative("table", table.to_numpy())
