@@ -4,18 +4,22 @@ import base64
 import html
 import inspect
 import io
+import numbers
 from collections.abc import Callable
 from typing import Any
 
 import ipywidgets as widgets
 import matplotlib as mpl
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.image import imsave
+from PIL import Image
 
 from .. import _validate as check
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+# Pixels drawn for each one on the page: sharp enough for a slide, and quick enough to drag.
+SHARPNESS = 1.5
 
 
 def display_bundle(widget: widgets.Widget, png: bytes, text: str) -> dict[str, Any]:
@@ -28,23 +32,60 @@ def display_bundle(widget: widgets.Widget, png: bytes, text: str) -> dict[str, A
 
 
 class Explorer:
-    """A figure with its ``controls``. ``error`` holds what the last redraw raised, if anything."""
+    """A figure that is redrawn whenever one of its controls moves; `explore` makes one.
+
+    Parameters
+    ----------
+    draw : callable
+        Called as ``draw(ax, **values)``.
+    panels : int
+        The number of axes side by side.
+    controls : dict
+        A widget, or a box of widgets, for each keyword of ``draw``.
+
+    Attributes
+    ----------
+    controls : dict
+        The widgets by keyword. Setting one's ``value`` redraws the figure.
+    figure : matplotlib.figure.Figure
+        The figure as last drawn.
+    image : ipywidgets.Image
+        Its picture, as PNG bytes in ``value``.
+    widget : ipywidgets.VBox
+        The controls above the picture.
+    error : Exception or None
+        What the last redraw raised.
+
+    Notes
+    -----
+    Lecture 00 has the first one.
+
+    Examples
+    --------
+    >>> explorer = lk.explore(lambda ax, rate: lk.plot_rate(rate, 10, ax=ax), rate=(1, 9))
+    >>> explorer.controls["rate"].value = 4
+    >>> explorer.values
+    {'rate': 4}
+    """
 
     def __init__(
         self, draw: Callable[..., object], panels: int, controls: dict[str, widgets.Widget]
     ) -> None:
         self.draw, self.controls, self.panels = draw, controls, panels
         self.error: Exception | None = None
-        self.figure = Figure()
+        self.figure = Figure(dpi=SHARPNESS * mpl.rcParams["figure.dpi"])
         self.figure.set_layout_engine("none")
         self._canvas = FigureCanvasAgg(self.figure)
         self._add_axes()
-        self.image = widgets.Image(value=self._render(), layout={"max_width": "100%"})
+        self._width = round(self.figure.bbox.width / SHARPNESS)
+        fit = {"width": f"{self._width}px", "max_width": "100%"}
+        self.image = widgets.Image(value=self._render(), layout=fit)
         self._message = widgets.HTML(layout={"display": "none"})
         row = widgets.Box(list(controls.values()), layout={"flex_flow": "row wrap"})
         self.widget = widgets.VBox(
             [row, self._message, self.image], layout={"align_items": "flex-start"}
         )
+        self.widget.add_class("lk-explorer")
         for control in self.inputs:
             control.observe(self._redraw, names="value")
 
@@ -61,9 +102,10 @@ class Explorer:
             for name, box in self.controls.items()
         }
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         text = f"Run this cell to explore: {', '.join(self.controls)}"
-        return display_bundle(self.widget, bytes(self.image.value), text)
+        bundle = display_bundle(self.widget, bytes(self.image.value), text)
+        return bundle, {"image/png": {"width": self._width}}
 
     def _add_axes(self) -> None:
         # Fixed margins, because a layout engine would draw everything twice.
@@ -79,7 +121,9 @@ class Explorer:
         self.draw(self._axes, **self.values)
         self._canvas.draw()
         png = io.BytesIO()
-        imsave(png, self._canvas.buffer_rgba(), format="png", pil_kwargs={"compress_level": 1})
+        # Without its alpha channel the picture packs faster.
+        pixels = Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB")
+        pixels.save(png, "PNG", compress_level=1)
         return png.getvalue()
 
     def _redraw(self, _change: object) -> None:
@@ -97,15 +141,33 @@ class Explorer:
 def explore(draw: Callable[..., object], *, panels: int = 1, **controls: Any) -> Explorer:
     """Call ``draw(ax, **values)`` whenever a control moves. Make this a cell's last line.
 
-    With several ``panels``, ``ax`` is an array of axes side by side. A control is a tuple
-    ``(low, high)`` or ``(low, high, step)`` for a slider, a list for a menu, a bool for a tick box,
-    any ipywidgets widget, or a box of widgets, whose values arrive as a list. Sliders and menus
-    start at the defaults in ``draw``'s signature. The margins are fixed, with room for a one-line
-    title and axis labels.
+    Parameters
+    ----------
+    draw : callable
+        Draws on the axes that it is given. Sliders and menus start at the defaults in its
+        signature. The margins are fixed, with room for a one-line title and axis labels.
+    panels : int, default 1
+        With more than one, ``ax`` is an array of axes side by side.
+    **controls
+        One for each keyword of ``draw``: ``(low, high)`` or ``(low, high, step)`` for a slider, a
+        list of values or of ``(label, value)`` pairs for a menu, a bool for a tick box, any
+        ipywidgets widget, or a box of widgets, whose values arrive as a list. A dict called
+        ``labels`` gives the words to show beside each control.
 
+    Returns
+    -------
+    Explorer
+        Shows as the controls above the figure, or as the figure alone where no kernel runs.
+
+    Notes
+    -----
+    Lecture 00 shows how to use one, and every lecture has them.
+
+    Examples
+    --------
     >>> def draw(ax, rate=3):
     ...     lk.plot_rate(rate, 10, ax=ax)
-    >>> lk.explore(draw, rate=(1, 9)).values
+    >>> lk.explore(draw, rate=(1, 9), labels={"rate": "Calls an hour"}).values
     {'rate': 3}
     """
     if not callable(draw):
@@ -128,9 +190,10 @@ def _control(name: str, spec: Any, defaults: dict[str, Any]) -> widgets.Widget:
     look: dict[str, Any] = {
         "description": name.replace("_", " "),
         "style": {"description_width": "initial"},
+        "layout": {"width": "30rem", "max_width": "100%"},
     }
-    if isinstance(spec, bool):
-        return widgets.Checkbox(value=spec, **look)
+    if isinstance(spec, bool | np.bool_):
+        return widgets.Checkbox(value=bool(spec), indent=False, **look)
     if isinstance(spec, list) and spec:
         labelled = all(isinstance(one, tuple | list) and len(one) == 2 for one in spec)
         values = [one[1] for one in spec] if labelled else spec
@@ -143,14 +206,16 @@ def _control(name: str, spec: Any, defaults: dict[str, Any]) -> widgets.Widget:
             f"{name} must be (low, high), (low, high, step), a list, a bool or a widget"
         )
     low, high = check.increasing(f"the range of {name}", spec[:2]).tolist()
-    whole = all(isinstance(number, int) for number in spec)
+    whole = all(isinstance(number, numbers.Integral) for number in spec)
     step = spec[2] if len(spec) == 3 else 1 if whole else (high - low) / 100
     value = defaults.get(name, spec[0])
     if not low <= value <= high:
         raise ValueError(f"the default of {name}, {value:g}, lies outside {low:g} to {high:g}")
     check.positive(f"the step of {name}", step)
-    look |= {"value": value, "min": spec[0], "max": spec[1], "step": step}
+    kind = int if whole else float
+    look |= {"value": kind(value), "min": kind(low), "max": kind(high), "step": kind(step)}
+    # While a frame is being drawn the browser holds back all but the latest value of a drag.
     if whole:
-        return widgets.IntSlider(continuous_update=False, **look)
+        return widgets.IntSlider(**look)
     decimals = max(len(f"{number:.6f}".rstrip("0").partition(".")[2]) for number in (low, step))
-    return widgets.FloatSlider(continuous_update=False, readout_format=f".{decimals}f", **look)
+    return widgets.FloatSlider(readout_format=f".{decimals}f", **look)

@@ -66,6 +66,8 @@ def cell_faults(cell, later):
         if "lk.explore(" in cell.source and not is_slide(cell):
             yield "a widget is a slide"
         return
+    if re.search(r"^> *\$\$(?!.*\$\$)", cell.source, re.M):
+        yield "a displayed formula inside a quotation takes one line"
     if re.search(r"<details +open", cell.source):
         yield "a fold starts closed"
     if re.search(r"\*\*Predict\b|\n#+ Predict\b", cell.source) and not re.match(
