@@ -78,3 +78,5 @@ from .queues.shifts import cover_with_shifts as cover_with_shifts
 from .queues.simulation import QueueSimulation as QueueSimulation
 from .queues.simulation import simulate_queue as simulate_queue
 from .queues.staffing import staff as staff
+
+__version__: str

@@ -1,8 +1,4 @@
-"""The course's figure style, and the pictures that many lectures draw.
-
-Every helper draws on ``ax`` (the current axes by default), passes other keywords to Matplotlib,
-and returns the axes.
-"""
+"""The course's figure style, and the pictures that many lectures draw."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -25,6 +21,12 @@ COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 def use_style() -> None:
     """Give later figures colour-blind-safe colours ("C0" to "C6") and type for a projector.
 
+    Notes
+    -----
+    Every lecture from lecture 00 on calls this first.
+
+    Examples
+    --------
     >>> lk.use_style()
     """
     plt.rcParams.update(
@@ -58,6 +60,30 @@ def plot_rate(
 ) -> Axes:
     """Draw a rate on [start, horizon], with its jumps upright.
 
+    Parameters
+    ----------
+    rate : Rate or float
+        Arrivals per unit time.
+    horizon : float
+        The last time drawn.
+    start : float, default 0
+        The first time drawn.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is the current axes.
+    **style
+        Passed to Matplotlib, such as ``label=`` or ``color=``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Notes
+    -----
+    Lecture 04 teaches rates that change with time.
+
+    Examples
+    --------
     >>> lk.plot_rate(lk.StepRate([0, 1, 2], [3, 5]), 2).get_ylabel()
     'Arrivals per unit time'
     """
@@ -75,6 +101,28 @@ def plot_counting(
 ) -> Axes:
     """Draw A(t), the number of arrivals by time t, on [0, horizon].
 
+    Parameters
+    ----------
+    times : array_like
+        Arrival times from 0 on, in any order. Those after the horizon are left out.
+    horizon : float
+        The last time drawn.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is the current axes.
+    **style
+        Passed to Matplotlib, such as ``label=`` or ``color=``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Notes
+    -----
+    Lecture 02 teaches the counting process.
+
+    Examples
+    --------
     >>> lk.plot_counting([1, 2.5], 4).lines[-1].get_ydata()
     array([0, 1, 2, 2])
     """
@@ -89,6 +137,26 @@ def plot_counting(
 def plot_events(streams: Mapping[str, ArrayLike], *, ax: Axes | None = None, **style: Any) -> Axes:
     """Draw a named row of ticks for each stream of arrivals, the first on top.
 
+    Parameters
+    ----------
+    streams : dict
+        The arrival times of each stream, by the name to show beside it.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is the current axes.
+    **style
+        Passed to Matplotlib, such as ``label=`` or ``color=``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Notes
+    -----
+    Lecture 02 compares streams this way.
+
+    Examples
+    --------
     >>> lk.plot_events({"regular": [1, 2, 3], "bursty": [1, 1.1, 3]}).get_xlabel()
     'Time'
     """
@@ -106,6 +174,26 @@ def plot_events(streams: Mapping[str, ArrayLike], *, ax: Axes | None = None, **s
 def plot_ecdf(uniforms: ArrayLike, *, ax: Axes | None = None, **style: Any) -> Axes:
     """Draw the ECDF of values in [0, 1] over the diagonal that uniform values would follow.
 
+    Parameters
+    ----------
+    uniforms : array_like
+        Values between 0 and 1, such as the ``uniforms`` of a `poisson_test`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is the current axes.
+    **style
+        Passed to Matplotlib, such as ``label=`` or ``color=``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Notes
+    -----
+    Lecture 06 teaches the empirical distribution function (ECDF).
+
+    Examples
+    --------
     >>> lk.plot_ecdf([0.2, 0.9]).get_ylabel()
     'Share at or below x'
     """
@@ -122,6 +210,26 @@ def plot_ecdf(uniforms: ArrayLike, *, ax: Axes | None = None, **style: Any) -> A
 def plot_schedule(schedule: Schedule, *, ax: Axes | None = None, **style: Any) -> Axes:
     """Draw the number of servers over time.
 
+    Parameters
+    ----------
+    schedule : Schedule
+        The plan, drawn from its first edge to its last.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is the current axes.
+    **style
+        Passed to Matplotlib, such as ``label=`` or ``color=``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Notes
+    -----
+    Lecture 11 teaches staffing plans.
+
+    Examples
+    --------
     >>> lk.plot_schedule(lk.Schedule([0, 1, 2], [3, 5])).get_ylabel()
     'Servers'
     """
@@ -143,6 +251,30 @@ def plot_band(
 ) -> Axes:
     """Draw an estimate for each bin inside its shaded confidence band. NaN leaves a gap.
 
+    Parameters
+    ----------
+    edges : array_like
+        The bins' edges, increasing.
+    values : array_like
+        The estimate in each bin.
+    low, high : array_like
+        Its lower and upper limits, in the same unit.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is the current axes.
+    **style
+        Passed to Matplotlib, such as ``label=`` or ``color=``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Notes
+    -----
+    Lecture 05 teaches confidence intervals.
+
+    Examples
+    --------
     >>> lk.plot_band([0, 1, 2], [3, 5], [2, 4], [4, 6]).lines[-1].get_ydata()
     array([3., 5., 5.])
     """

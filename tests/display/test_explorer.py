@@ -1,4 +1,5 @@
 import ipywidgets as widgets
+import numpy as np
 import pytest
 
 import lecturekit as lk
@@ -14,7 +15,7 @@ def line(ax, slope=2, colour="C1", grid=True):
 def test_controls_start_at_the_defaults_and_redraw():
     explorer = lk.explore(line, slope=(1, 5), colour=["C0", "C1"], grid=True)
     assert explorer.values == {"slope": 2, "colour": "C1", "grid": True}
-    assert not explorer.controls["slope"].continuous_update
+    assert explorer.controls["slope"].continuous_update
     explorer.controls["slope"].value = 4
     (drawn,) = explorer.figure.axes[0].lines
     assert drawn.get_ydata()[-1] == 0.25
@@ -45,7 +46,7 @@ def test_a_box_of_widgets_gives_a_list():
 
 
 def test_the_bundle_holds_the_widget_a_picture_and_fixed_text():
-    bundle = lk.explore(line, slope=(1, 5))._repr_mimebundle_()
+    bundle, _ = lk.explore(line, slope=(1, 5))._repr_mimebundle_()
     assert set(bundle) == {WIDGET_VIEW, "image/png", "text/plain"}
     assert bundle["text/plain"] == "Run this cell to explore: slope"
 
@@ -63,3 +64,20 @@ def test_an_error_shows_in_the_panel_until_it_is_mended_and_fails_the_sweep():
 def test_a_fractional_slider_shows_as_many_decimals_as_its_step():
     slider = lk.explore(line, slope=(0.5, 5, 0.25)).controls["slope"]
     assert (slider.value, slider.step, slider.readout_format) == (2, 0.25, ".2f")
+
+
+def test_numpy_integers_and_labelled_options_are_read_as_ipywidgets_reads_them():
+    specs = {"slope": (1, np.int64(9)), "colour": [("Blue", "C0"), ("Red", "C1")]}
+    ours = lk.explore(line, **specs).controls
+    theirs = widgets.interactive(lambda slope=2, colour="C1": None, **specs).children
+    for mine, other in zip(ours.values(), theirs, strict=False):
+        assert (type(mine), mine.value) == (type(other), other.value)
+    assert ours["colour"].label == "Red"
+
+
+def test_labels_name_the_controls_and_a_control_may_still_be_called_labels():
+    explorer = lk.explore(line, slope=(1, 5), labels={"slope": "Run (metres)"})
+    assert explorer.controls["slope"].description == "Run (metres)"
+    assert lk.explore(lambda ax, labels: None, labels=True).values == {"labels": True}
+    with pytest.raises(ValueError, match="slop, which is not"):
+        lk.explore(line, slope=(1, 5), labels={"slop": "Run"})
