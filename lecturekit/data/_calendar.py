@@ -139,6 +139,10 @@ def interval_counts(counts: "pd.Series[Any]") -> tuple[Ints, Floats]:
             " column of a table, or use split_days for time stamps"
         )
     clock = local_clock(as_stamps("the index of counts", counts.index))
+    # Times filled down in a spreadsheet drift, by a millisecond in a few thousand rows.
+    seconds = (clock + SECOND // 2) // SECOND * SECOND
+    if (np.abs(clock - seconds) < SECOND // 4).all():
+        clock = seconds
     known = counts.notna().to_numpy()
     if not known.any():
         raise ValueError("counts is empty or all missing")

@@ -31,7 +31,7 @@ class History:
 
     def open_days_after(self, days: int, closed: list[np.datetime64]) -> Dates:
         working = np.bincount(self.weekday, minlength=7) > 0
-        calendar = np.busdaycalendar(working, np.array(closed, "datetime64[D]"))
+        calendar = np.busdaycalendar(working.tolist(), np.array(closed, "datetime64[D]"))
         ahead = np.arange(1, days + 1)
         return np.busday_offset(self.dates[-1], ahead, "backward", busdaycal=calendar)
 
@@ -67,7 +67,7 @@ class History:
             return 1 + self._weight * float(weights @ (busyness[::-1] - 1))
         # A weekday that is never open takes no time, but a holiday on a working day is a step.
         if (working := (seen > 0).tobytes()) not in self._steps:
-            week = np.busdaycalendar(seen > 0)
+            week = np.busdaycalendar((seen > 0).tolist())
             gaps = np.busday_count(self.dates[:-1], self.dates[1:], busdaycal=week)
             self._steps[working] = week, gaps
         week, gaps = self._steps[working]

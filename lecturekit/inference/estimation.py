@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 from scipy import ndimage, stats
 
 from .. import _validate as check
+from .._tables import counts_and_edges, equally_spaced
 from .._validate import Floats
 from ..arrivals.rates import PiecewiseLinearRate, StepRate
-from ._tables import counts_and_edges, equally_spaced
 
 
 @dataclass(frozen=True, eq=False, repr=False)

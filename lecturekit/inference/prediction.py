@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from .. import _validate as check
+from .._tables import counts_and_edges
 from .._validate import Floats
 from ..arrivals.rates import StepRate
 from ._history import History, as_date
-from ._tables import counts_and_edges
 
 _FEWEST_ERRORS, _MOST_ERRORS = 5, 250
 _MOST_DAYS = 366

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from .. import _validate as check
 from .._clock import DAY_NAMES
+from .._tables import counts_and_edges
 from .._validate import Floats, Seed
 from ..arrivals.rates import StepRate
-from ._tables import counts_and_edges
 
 MOST_CANDIDATES = 10_000_000
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .. import _validate as check
-from .._validate import Floats
+from . import _validate as check
+from ._validate import Floats
 
 
 def counts_and_edges(table: ArrayLike, edges: ArrayLike | None) -> tuple[Floats, Floats]:
