@@ -26,15 +26,32 @@ def test_start_refuses_a_file(tmp_path, capsys):
     assert "is a file" in capsys.readouterr().err
 
 
-def test_jupyter_options_are_passed_on_and_not_taken_for_the_folder(tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("typed", "folder", "passed"),
+    [
+        ("--port 8890", "course", "--port 8890"),
+        ("--no-browser mywork", "mywork", "--no-browser"),
+        ("--port 8890 mywork --update --allow-root", "mywork", "--port 8890 --allow-root"),
+        ("--port=8890 mywork", "mywork", "--port=8890"),
+        ("mywork -y --ServerApp.ip localhost", "mywork", "-y --ServerApp.ip localhost"),
+    ],
+)
+def test_the_folder_is_told_from_jupyters_options(typed, folder, passed, tmp_path, monkeypatch):
     launches = []
     monkeypatch.setattr(
         "jupyterlab.labapp.LabApp.launch_instance", lambda argv: launches.append(argv)
     )
     monkeypatch.chdir(tmp_path)
-    assert main(["start", "--port", "8890"]) == 0
-    assert [path.name for path in tmp_path.iterdir()] == ["course"]
-    assert launches[0][-2:] == ["--port", "8890"]
+    assert main(["start", *typed.split()]) == 0
+    assert [path.name for path in tmp_path.iterdir()] == [folder]
+    assert f"--ServerApp.root_dir={tmp_path / folder}" in launches[0]
+    assert " ".join(launches[0]).endswith(passed)
+
+
+def test_an_option_that_nothing_would_take_is_refused(tmp_path, capsys):
+    with pytest.raises(SystemExit):
+        main(["start", str(tmp_path), "--no-launch", "--port", "8890"])
+    assert "no JupyterLab to take --port" in capsys.readouterr().err
 
 
 def links(capsys, *arguments):
@@ -62,6 +79,26 @@ def test_hub_links(capsys):
     link = links(capsys, "https://example.org/me/queues.git", "--hub", "https://hub.example.org/")
     assert link.path == "/hub/user-redirect/git-pull"
     assert parse_qs(link.query)["urlpath"] == [f"lab/tree/queues/notebooks/{FIRST_LECTURE}"]
+
+
+@pytest.mark.parametrize("base", ["", "/jupyter", ":8000/a/b"])
+@pytest.mark.parametrize(
+    "page",
+    [
+        "",
+        "/hub",
+        "/hub/home",
+        "/hub/login?next=%2Fhub%2F",
+        "/hub/admin#/users",
+        "/hub/user/me/lab",
+        "/user/hub/lab/tree/user/a.ipynb?token=secret",
+        "/user-redirect/lab",
+    ],
+)
+def test_a_hub_is_found_from_any_of_its_pages(base, page, capsys):
+    hub = f"https://hub.example.org{base}"
+    link = links(capsys, "https://example.org/queues", "--hub", hub + page).geturl()
+    assert link.startswith(f"{hub}/hub/user-redirect/git-pull?repo=") and "secret" not in link
 
 
 @pytest.mark.parametrize(
