@@ -1,4 +1,3 @@
-import json
 import os
 import secrets
 import shutil
@@ -14,11 +13,6 @@ from playwright.sync_api import sync_playwright
 from tests.browser.lab import Lab
 
 USER_SETTINGS = "config/lab/user-settings"
-SETTINGS = {
-    # The news pop-up covers controls, and only cells in view are drawn unless windowing is off.
-    "@jupyterlab/apputils-extension/notification": {"fetchNews": "false"},
-    "@jupyterlab/notebook-extension/tracker": {"windowingMode": "none"},
-}
 
 
 @pytest.fixture(scope="module")
@@ -40,12 +34,8 @@ def page(browser):
 
 @pytest.fixture(scope="module")
 def server(browser, tmp_path_factory):
-    """`lecturekit start` in an empty folder, with private Jupyter settings."""
+    """`lecturekit start` in an empty folder, with Jupyter's default settings."""
     home, token = tmp_path_factory.mktemp("lab"), secrets.token_hex(16)
-    for plugin, values in SETTINGS.items():
-        file = home / USER_SETTINGS / f"{plugin}.jupyterlab-settings"
-        file.parent.mkdir(parents=True)
-        file.write_text(json.dumps(values))
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -54,6 +44,7 @@ def server(browser, tmp_path_factory):
     command += [f"--port={port}", "--LabApp.extension_manager=readonly"]
     private = {"JUPYTER_CONFIG_DIR": str(home / "config"), "JUPYTER_DATA_DIR": str(home / "data")}
     environment = {**os.environ, **private, "JUPYTER_TOKEN": token}
+    environment.pop("TQDM_DISABLE", None)
     with (home / "log").open("w") as log:
         process = subprocess.Popen(command, cwd=home, env=environment, stdout=log, stderr=log)
     try:

@@ -1,5 +1,7 @@
 """Drive JupyterLab as a reader would."""
 
+import nbformat
+
 PANEL = "jupyterapp.shell.currentWidget"
 NOTEBOOK = ".jp-NotebookPanel:not(.lm-mod-hidden)"
 
@@ -22,6 +24,11 @@ FAULTS = r"""root => {
 }"""
 
 
+def write_notebook(path, *cells):
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    nbformat.write(nbformat.v4.new_notebook(cells=list(cells), metadata=kernel), path)
+
+
 class Lab:
     def __init__(self, page, address, token, folder):
         self.page, self.address, self.token, self.folder = page, address, token, folder
@@ -42,6 +49,28 @@ class Lab:
     def run_all(self):
         self.command("notebook:run-all-cells")
         assert self.page.locator("[data-mime-type='application/vnd.jupyter.error']").count() == 0
+
+    def wait_until_run(self):
+        cells = f"[...{PANEL}.model.cells]"
+        done = f"{cells}.every(cell => cell.executionState !== 'running')"
+        idle = f"{PANEL}.sessionContext.session.kernel.status === 'idle'"
+        self.page.wait_for_function(f"{done} && {idle}", polling=200)
+
+    def menu(self, name, item):
+        self.page.locator(".lm-MenuBar-item", has_text=name).first.click()
+        self.page.locator(".lm-Menu").get_by_text(item, exact=True).click()
+
+    def present(self):
+        self.page.locator(NOTEBOOK).get_by_text("Present", exact=True).click()
+        self.page.wait_for_selector(".lk-slides .jp-Deck")
+        self.wait_until_run()
+
+    def draw_every_cell(self):
+        """For looking at a whole notebook at once: JupyterLab draws only the cells in view."""
+        self.page.evaluate(f"""() => {{
+            const {{content}} = {PANEL};
+            content.notebookConfig = {{...content.notebookConfig, windowingMode: "none"}};
+        }}""")
 
     @property
     def title(self):

@@ -6,8 +6,8 @@ PROJECTOR, SMALL = {"width": 1920, "height": 1080}, {"width": 1280, "height": 72
 # Sizes are in pixels of a window 1920 wide. Maths is left out of them: its indices are small.
 MEASURE = r"""async slide => {
     const frame = () => new Promise(requestAnimationFrame), faults = [], scale = 1920 / innerWidth;
-    for (let tries = 0; tries < 600 && slide.matches(".jp-MarkdownCell") && slide.innerText.includes("$"); tries++)
-        await frame();
+    const typesetting = () => slide.matches(".jp-MarkdownCell") && slide.innerText.includes("$");
+    for (let tries = 0; tries < 600 && typesetting(); tries++) await frame();
     await frame();
     const all = selector => [...slide.querySelectorAll(selector)].filter(e => e.checkVisibility());
     const outside = box => box.left < -1 || box.top < -1 || box.right > innerWidth + 1
@@ -26,20 +26,22 @@ MEASURE = r"""async slide => {
             words += node.data.split(/\s+/).filter(word => /\w/.test(word)).length;
     }
     if (words > 66) faults.push(`wordy: ${words}`);
+    const scrolls = e => e.scrollWidth > e.clientWidth + 1;
     if (all("img, mjx-math, table").some(e => outside(e.getBoundingClientRect()))
-        || [slide, ...all(".cm-scroller, .widget-label")].some(e => e.scrollWidth > e.clientWidth + 1)
+        || [slide, ...all(".cm-scroller, .widget-label")].some(scrolls)
         || slide.scrollHeight > slide.clientHeight + 1) faults.push("overflows: the slide");
     for (const image of all("img")) {
         await image.decode().catch(() => null);
         const {width, height} = image.getBoundingClientRect();
-        const share = Math.min(width, height * image.naturalWidth / image.naturalHeight) / innerWidth;
+        const aspect = image.naturalWidth / image.naturalHeight;
+        const share = Math.min(width, height * aspect) / innerWidth;
         if (!(share >= 0.6)) faults.push(`narrow: a figure takes ${share.toFixed(2)} of the width`);
     }
     if (slide.matches(".lk-figure") && !all("img").length) faults.push("blank: no figure");
     const [heading] = all("h1, h2, h3, h4, summary");
     const box = heading?.getBoundingClientRect();
-    if (!heading || !heading.contains(document.elementFromPoint(box.left + 5, box.top + box.height / 2)))
-        faults.push("no heading");
+    const onTop = box && document.elementFromPoint(box.left + 5, box.top + box.height / 2);
+    if (!heading?.contains(onTop)) faults.push("no heading");
     return [...new Set(faults)].slice(0, 4);
 }"""
 

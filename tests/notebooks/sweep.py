@@ -18,9 +18,12 @@ def explorers(outputs):
     return [value for value in outputs.values() if isinstance(value, Explorer)]
 
 
-def sweep(explorer):
+def sweep(explorer, labelled=False):
     """Try each control alone, then the corners (all of them for up to three controls)."""
     inputs, first_picture = explorer.inputs, bytes(explorer.image.value)
+    for name, control in explorer.controls.items():
+        plain = getattr(control, "description", "") in (name, name.replace("_", " "))
+        assert not (labelled and plain), f"{name} needs a label in words"
     defaults = [control.value for control in inputs]
 
     def move(control, name, value):

@@ -6,6 +6,8 @@ import pytest
 from nbclient import NotebookClient
 
 from lecturekit.display.explorer import WIDGET_VIEW
+from scripts.solutions import execute_with_solutions, solution_blocks
+from tests.notebooks.rules import broken_rules
 
 ROOT = Path(__file__).resolve().parents[2]
 LECTURES = sorted((ROOT / "notebooks").glob("*.ipynb"))
@@ -19,20 +21,22 @@ socket.socket.connect = socket.getaddrinfo = refuse
 """
 
 
+@pytest.mark.slow
 @each_lecture
-def test_runs_offline_and_every_control_reaches_its_ends(path):
+def test_runs_offline_with_every_control_at_its_ends_and_every_solution(path):
     notebook = nbformat.read(path, 4)
     expected = sum("lk.explore(" in cell.source for cell in notebook.cells if "outputs" in cell)
     sweep = f"""
 import runpy
 tools = runpy.run_path({str(Path(__file__).with_name("sweep.py"))!r})
 for explorer in tools["explorers"](Out):
-    tools["sweep"](explorer)
+    tools["sweep"](explorer, labelled=True)
 print(len(tools["explorers"](Out)))
 """
     notebook.cells.insert(0, nbformat.v4.new_code_cell(NO_NETWORK))
     notebook.cells.append(nbformat.v4.new_code_cell(sweep))
-    NotebookClient(notebook).execute(cwd=str(path.parent))
+    printed = execute_with_solutions(NotebookClient(notebook), cwd=str(path.parent))
+    assert printed == [block["printed"] for block in solution_blocks(notebook)]
     assert int(notebook.cells[-1].outputs[-1].text) == expected >= 1
 
 
@@ -44,7 +48,7 @@ def test_is_stored_ready_to_read_and_to_check(path):
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert "widgets" not in notebook.metadata
     assert not re.search("nbval[-_]", path.read_text("utf-8"), re.I)
-    assert all("slideshow" in cell.metadata for cell in notebook.cells)
+    assert broken_rules(notebook) == []
     for output in (output for cell in code for output in cell.outputs):
         assert WIDGET_VIEW not in output.get("data", {})
         assert output.get("name") != "stderr", output.text
@@ -71,3 +75,43 @@ def test_links_work_in_a_students_copy(path):
     targets = re.findall(r"\]\((?!https://|#)([^)#]+)", prose)
     copied = set(ROOT.glob("notebooks/**/*.ipynb"))
     assert [name for name in targets if (path.parent / name).resolve() not in copied] == []
+
+
+ROUTE = ["00", "01", "02", "03", "04", "05", "06", "07", "09", "10", "11", "08", "12", "13", "14"]
+CORE = ["02", "04", "07", "09", "11"]
+
+
+@each_lecture
+def test_ends_with_links_onwards_and_to_its_homework(path):
+    number, cells = path.name[:2], nbformat.read(path, 4).cells
+    ending = "\n".join(cell.source for cell in cells[-2:])
+    for route in (route for route in (ROUTE, CORE) if number in route[:-1]):
+        assert f"]({route[route.index(number) + 1]}_" in ending
+    assert number == "00" or any("](homework/" in cell.source for cell in cells)
+
+
+def test_the_course_map_follows_the_route_and_the_glossary_reaches_its_headings():
+    cells = nbformat.read(LECTURES[0], 4).cells
+    text = "\n".join(cell.source for cell in cells)
+    assert re.findall(r"^\| \[(\d\d) ", text, re.M) == ROUTE[1:]
+    places = re.findall(r"\]\((\d\d_\w+\.ipynb)#([^)]+)\)", text)
+    assert len(places) > 10
+    for name, anchor in places:
+        prose = (one.source for one in nbformat.read(ROOT / "notebooks" / name, 4).cells)
+        headings = re.findall(r"^#{2,4} (.*)", "\n".join(prose), re.M)
+        assert anchor in [heading.replace(" ", "-") for heading in headings], name
+
+
+@pytest.mark.parametrize(
+    ("source", "fault"),
+    [
+        ("No heading", "starts with its heading"),
+        ("## Long\n" + "word " * 60, "61 words"),
+        ("#### Predict\nWhich?", "its folded answer"),
+        ("### Exercise 1", "a cell to type in"),
+        ("## A\n> $$\n> x\n> $$", "takes one line"),
+    ],
+)
+def test_a_broken_rule_is_found(source, fault):
+    cell = nbformat.v4.new_markdown_cell(source, metadata={"slideshow": {"slide_type": "slide"}})
+    assert fault in " ".join(broken_rules(nbformat.v4.new_notebook(cells=[cell])))
