@@ -1,5 +1,7 @@
 """Integrate an arrival rate against a function of each arrival's age."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from .._validate import Floats
@@ -8,6 +10,7 @@ from ..arrivals.rates import ConstantRate, Rate, StepRate
 from ..arrivals.smooth_rates import SinusoidalRate
 
 _CHUNK = 200_000
+_FEW_STEPS = 16
 
 
 def convolve(rate: Rate, kernel: Interpolant, until: Floats, now: Floats, start: float) -> Floats:
@@ -22,7 +25,10 @@ def convolve(rate: Rate, kernel: Interpolant, until: Floats, now: Floats, start:
     if isinstance(rate, ConstantRate):
         return rate.value * _areas(kernel, np.column_stack([youngest, oldest])).reshape(shape)
 
-    total = np.zeros(now.size)
+    total, steps = np.zeros(now.size), _flat_knots(kernel)
+    if steps.size > _FEW_STEPS and not isinstance(rate, StepRate | SinusoidalRate):
+        total += _step_by_step(rate, kernel, steps, now, youngest, oldest)
+        youngest = np.clip(steps[-1], youngest, oldest)
     if rate.period is not None:
         cut = np.clip(_smooth_from(kernel, rate.period), youngest, oldest)
         total += _distant_past(rate, kernel, now, cut, oldest)
@@ -40,6 +46,31 @@ def _areas(kernel: Interpolant, ages: Floats) -> Floats:
     return np.where(head[:, 1:] < tail[:, :-1], np.diff(head), -np.diff(tail))
 
 
+def _flat_knots(kernel: Interpolant) -> Floats:
+    """The knots up to where the kernel stops being a step function, as observed times give."""
+    flat = (
+        np.ptp(kernel(np.linspace(kernel.knots[:-1], kernel.knots[1:], 4, endpoint=False)), axis=0)
+        == 0
+    )
+    return kernel.knots[: np.logical_and.accumulate(flat).sum() + 1]
+
+
+def _step_by_step(
+    rate: Rate, kernel: Interpolant, steps: Floats, now: Floats, youngest: Floats, oldest: Floats
+) -> Floats:
+    """Where the kernel is flat, the integral is its height times the mean number of arrivals."""
+    heights, total = kernel((steps[1:] + steps[:-1]) / 2), np.zeros(now.size)
+    for rows in chunks(now.size, steps.size):
+        ages = np.clip(steps, youngest[rows, None], oldest[rows, None])
+        total[rows] = -np.diff(rate.cumulative(now[rows, None] - ages)) @ heights
+    return total
+
+
+def chunks(rows: int, width: int) -> Iterator[slice]:
+    at_once = max(1, _CHUNK // max(width, 1))
+    return (slice(begin, begin + at_once) for begin in range(0, rows, at_once))
+
+
 def _piece_by_piece(
     rate: Rate, kernel: Interpolant, now: Floats, youngest: Floats, oldest: Floats
 ) -> Floats:
@@ -49,10 +80,9 @@ def _piece_by_piece(
     breaks = np.append(breaks, np.full(width, np.inf))
     steps = isinstance(rate, StepRate)
     knots = np.empty(0) if steps else kernel.knots[kernel.knots < oldest.max()]
+    knots = knots[knots > youngest.min()]
     total = np.empty(now.size)
-    rows_at_once = max(1, _CHUNK // (width + knots.size + 2))
-    for begin in range(0, now.size, rows_at_once):
-        rows = slice(begin, begin + rows_at_once)
+    for rows in chunks(now.size, width + knots.size + 2):
         t, low, high = now[rows, None], youngest[rows, None], oldest[rows, None]
         own = t - breaks[first[rows, None] + np.arange(width)]
         cuts = np.hstack([low, high, own, np.broadcast_to(knots, (t.size, knots.size))])
@@ -95,7 +125,8 @@ def _smooth_from(kernel: Interpolant, period: float) -> float:
     """The age past which the kernel hardly changes in a period, and at least 50 periods."""
     slopes = np.abs(kernel.decline()((kernel.knots[1:] + kernel.knots[:-1]) / 2))
     steep = np.flatnonzero(slopes * period**2 > 1e-9 * abs(kernel.total))
-    return max(50 * period, float(kernel.knots[steep[-1] + 1]) if steep.size else 0.0)
+    last_step = min(_flat_knots(kernel)[-1], kernel.knots[-2])
+    return float(max(50 * period, last_step, kernel.knots[steep[-1] + 1] if steep.size else 0.0))
 
 
 def _distant_past(

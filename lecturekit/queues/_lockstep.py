@@ -9,11 +9,10 @@ import numpy as np
 from .._progress import progress
 from .._validate import Floats, Ints
 from ..arrivals.distributions import Distribution
-from ..arrivals.processes import BaseProcess
+from ..arrivals.processes import BaseProcess, Poisson
 from ..arrivals.rates import Rate
-from ..arrivals.simulation import change_time
-from .fcfs import Desk
-from .schedule import Servers, staffing_changes
+from .fcfs import Desk, rounding_error
+from .schedule import Rota, Servers
 
 ROWS_AT_ONCE = 1000
 _BLOCK = 64_000
@@ -42,12 +41,11 @@ class Desks:
     are kept in ``_front``, the only ones scanned, and are chosen afresh every k customers.
     """
 
-    def __init__(self, servers: Servers, rows: int) -> None:
-        changes, self._levels = staffing_changes(servers)
-        team = max(1, int(self._levels.max()))
+    def __init__(self, servers: Servers, rows: int, start: float = 0.0, slack: float = 0.0) -> None:
+        self._rota, self._slack = Rota(servers), slack
+        team = max(1, int(self._rota.levels.max()))
         self._scanned = team if team <= _SCAN_ALL_UP_TO else int(5 * np.sqrt(team))
-        self._begins, self._ends = np.append(-np.inf, changes), np.append(changes, np.nan)
-        self._shift, self._shift_end = np.zeros(rows, int), np.empty(rows)
+        self._shift, self._shift_end = np.full(rows, self._rota.shift_at(start)), np.empty(rows)
         self._team, self._off_duty = np.full((rows, team), -np.inf), np.full((rows, team), np.inf)
         self._front = self._team[:, : self._scanned].copy()
         self._offered = 0
@@ -62,13 +60,15 @@ class Desks:
             server = row_starts + front.argmin(axis=1)
             was_free = free[server]
             np.maximum(arrival, was_free, out=offer)
-            if self._levels.size > 1:
+            if self._rota.levels.size > 1:
                 while (late := np.flatnonzero(offer >= self._shift_end)).size:
                     self._shift[late] += 1
                     self._begin_shift(late)
                     server[late] = row_starts[late] + front[late].argmin(axis=1)
                     was_free[late] = free[server[late]]
                     offer[late] = np.maximum(arrival[late], was_free[late])
+            if self._slack:
+                np.copyto(offer, arrival, where=offer - arrival <= self._slack)
             free[server] = np.where(offer <= deadline, offer + duration, was_free)
             self._offered += 1
             if self._offered % self._scanned == 0:
@@ -87,24 +87,29 @@ class Desks:
         team[:, : self._scanned] = self._front[rows]
         team[team == np.inf] = resting[resting < np.inf]
         team.sort()
-        on_duty = np.arange(team.shape[1], 0, -1) <= self._levels[shift, None]
+        on_duty = np.arange(team.shape[1], 0, -1) <= self._rota.level(shift)[:, None]
         self._off_duty[rows] = np.where(on_duty, np.inf, team)
-        team = np.where(on_duty, np.maximum(team, self._begins[shift, None]), np.inf)
+        team = np.where(on_duty, np.maximum(team, self._rota.begin(shift)[:, None]), np.inf)
         self._front[rows] = self._first_free(team)
-        self._team[rows], self._shift_end[rows] = team, self._ends[shift]
+        self._team[rows], self._shift_end[rows] = team, self._rota.begin(shift + 1) - self._slack
 
 
 class _SeparateDesks:
-    def __init__(self, servers: Servers, rows: int) -> None:
-        self._desks = [Desk(servers) for _ in range(rows)]
+    def __init__(self, servers: Servers, rows: int, start: float, slack: float) -> None:
+        self._desks = [Desk(servers, start, slack) for _ in range(rows)]
 
     def offer(self, arrivals: Floats, durations: Floats, deadlines: Floats) -> Floats:
         columns = zip(self._desks, arrivals.T, durations.T, deadlines.T, strict=True)
         return np.column_stack([desk.offer(*customers) for desk, *customers in columns])
 
 
+def desks_for(servers: Servers, rows: int, start: float, slack: float) -> Desks | _SeparateDesks:
+    together = rows >= _FEWEST_ROWS and Rota(servers).levels.max() <= _MOST_SERVERS
+    return (Desks if together else _SeparateDesks)(servers, rows, start, slack)
+
+
 class Model(NamedTuple):
-    """Everything about a simulated queue but its servers."""
+    """Everything about a queue but its servers."""
 
     rate: Rate
     base: BaseProcess
@@ -113,14 +118,18 @@ class Model(NamedTuple):
     start: float
     horizon: float
 
+    @property
+    def slack(self) -> float:
+        """How far rounding may part two equal times. Poisson arrivals tie with nothing."""
+        return 0.0 if isinstance(self.base, Poisson) else rounding_error(self.start, self.horizon)
+
 
 def customers(
     model: Model, servers: Servers, rows: int, rng: np.random.Generator
 ) -> Iterator[Customers]:
     """Simulate ``rows`` replications in blocks of customers, so memory does not grow with time."""
-    levels = staffing_changes(servers)[1]
-    together = rows >= _FEWEST_ROWS and levels.max() <= _MOST_SERVERS
-    desks = (Desks if together else _SeparateDesks)(servers, rows)
+    desks = desks_for(servers, rows, model.start, model.slack)
+    unlimited = Rota(servers).levels.min() == np.inf
     before, total = model.rate.cumulative([model.start, model.horizon])
     size = int(min(_BLOCK / rows, total - before)) + 1
     with progress("Simulating the queue", total - before) as bar:
@@ -129,14 +138,21 @@ def customers(
             real = np.ascontiguousarray((block < total).T)
             if not real.any():
                 return
-            times = change_time(np.minimum(block, total).ravel(), model.rate, model.horizon)
+            times = _arrival_times(np.minimum(block, total).ravel(), model)
             arrivals = np.ascontiguousarray(times.reshape(block.shape).T)
             durations = model.service.rvs(size=arrivals.shape, random_state=rng)
             if model.patience is None:
                 deadlines = np.full(arrivals.shape, np.inf)
             else:
                 deadlines = arrivals + model.patience.rvs(size=arrivals.shape, random_state=rng)
-            unlimited = levels.min() == np.inf
+                deadlines += model.slack
             offers = arrivals if unlimited else desks.offer(arrivals, durations, deadlines)
             yield Customers(real, arrivals, durations, deadlines, offers)
             bar.update(min(size, total - before - bar.n))
+
+
+def _arrival_times(points: Floats, model: Model) -> Floats:
+    """Overwrite base points with their times, which may be negative, in cache-sized pieces."""
+    for piece in np.split(points, range(16_000, points.size, 16_000)):
+        np.clip(model.rate._inverse(piece), model.start, model.horizon, out=piece)
+    return points

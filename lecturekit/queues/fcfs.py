@@ -1,7 +1,9 @@
 """One first-come, first-served queue, run on given customers."""
 
 import heapq
+import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,15 +11,36 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _validate as check
 from .._validate import Floats
-from .schedule import Servers, staffing_changes
+from .schedule import Rota, Servers
 
 
 @dataclass(frozen=True, eq=False)
 class QueueRun:
-    """What happened to each customer, in the order given.
+    """What happened to each customer, in the order given, as returned by `run_queue`.
 
-    One who abandons has a NaN start, and departs when patience runs out. One who waits for a server
-    that never comes has an infinite start.
+    Times are in the unit of the arrivals.
+
+    Attributes
+    ----------
+    arrivals : ndarray
+        When each came.
+    starts : ndarray
+        When service began: NaN for one who abandoned, and infinite if no server ever comes.
+    departures : ndarray
+        When service ended, or patience ran out.
+    abandoned : ndarray of bool
+        Who left unserved.
+    waits : ndarray
+        The time in the queue, until service began or patience ran out.
+
+    Notes
+    -----
+    Lecture 10 teaches the queue with several servers.
+
+    Examples
+    --------
+    >>> lk.run_queue([0, 1, 2], 5, 1, patience=6).waits
+    array([0., 4., 6.])
     """
 
     arrivals: Floats
@@ -37,25 +60,29 @@ class QueueRun:
         )
 
 
+def rounding_error(*times: float) -> float:
+    """Two times on a clock that runs through ``times`` are the same if they differ by this."""
+    return 32 * math.ulp(max(map(abs, times)))
+
+
 class Desk:
     """The servers of one queue. Offer it customers in order of arrival.
 
     With s servers on duty, the next service starts when the s-th latest departure has passed. So
     the s latest are kept in a heap, and the others are set aside until the level rises.
+    Nobody comes before ``start``, and times within ``slack`` of each other count as the same.
     """
 
-    def __init__(self, servers: Servers) -> None:
-        changes, levels = staffing_changes(servers)
-        # No time compares as later than NaN, so the last shift never ends.
-        times = [-math.inf, *changes.tolist(), math.nan]
-        self._shifts = zip(times[:-1], times[1:], levels.tolist(), strict=True)
+    def __init__(self, servers: Servers, start: float = 0.0, slack: float = 0.0) -> None:
+        self._rota, self._slack = Rota(servers), slack
+        self._shifts = self._shifts_from(int(self._rota.shift_at(start)))
         self._off_duty: list[float] = []
         self._state = self._next_shift([])
 
     def offer(self, arrivals: Floats, durations: Floats, deadlines: Floats) -> Floats:
         """When each could start. One whose deadline comes first takes no server."""
         free, begin, end, level = self._state
-        offers = []
+        offers, slack = [], self._slack
         customers = zip(arrivals.tolist(), durations.tolist(), deadlines.tolist(), strict=True)
         for arrival, duration, deadline in customers:
             while True:
@@ -68,10 +95,17 @@ class Desk:
                 if not start >= end:
                     break
                 free, begin, end, level = self._state = self._next_shift(free)
+            if start - arrival <= slack:
+                start = arrival
             if start <= deadline:
                 heapq.heapreplace(free, start + duration)
             offers.append(start)
         return np.array(offers, float)
+
+    def _shifts_from(self, first: int) -> Iterator[tuple[float, float, float]]:
+        for shift in itertools.count(first):
+            begin, end = float(self._rota.begin(shift)), float(self._rota.begin(shift + 1))
+            yield begin, end - self._slack, float(self._rota.level(shift))
 
     def _next_shift(self, free: list[float]) -> tuple[list[float], float, float, float]:
         begin, end, level = next(self._shifts)
@@ -91,11 +125,32 @@ def run_queue(
 ) -> QueueRun:
     """Serve given customers in order of arrival; nothing is random.
 
-    ``durations`` and ``patience`` hold one value for each customer, or one for all. A customer
-    abandons if the wait would exceed their patience. ``servers`` is a number, ``np.inf`` or a
-    `Schedule`. When staff fall, work in service is finished, and no service starts until fewer
-    are busy than are scheduled.
+    When staff fall, work in service is finished, and no service starts until fewer are busy than
+    are scheduled. Times that differ only by rounding error count as the same.
 
+    Parameters
+    ----------
+    arrivals : array
+        When each customer comes, in any order.
+    durations : float or array
+        The service time of each, or one for all.
+    servers : int or Schedule
+        How many serve; ``np.inf`` is allowed.
+    patience : float or array, optional
+        The longest that each will wait, or one time for all. The default is for ever.
+
+    Returns
+    -------
+    QueueRun
+        For each customer: ``arrivals``, ``starts``, ``departures`` and ``waits``, in the unit of
+        the arrivals, and whether they ``abandoned``.
+
+    Notes
+    -----
+    Lecture 10 teaches the queue with several servers.
+
+    Examples
+    --------
     >>> lk.run_queue([0, 1, 2], [5, 5, 5], 1, patience=6).starts
     array([ 0.,  5., nan])
     """
@@ -104,11 +159,14 @@ def run_queue(
     limits = check.nonnegative("patience", np.inf if patience is None else patience, infinite=True)
     deadlines = arrivals + _for_each("patience", limits, arrivals)
     order = np.argsort(arrivals, kind="stable")
-    offers = np.empty(arrivals.size)
-    offers[order] = Desk(servers).offer(arrivals[order], durations[order], deadlines[order])
-    abandoned = offers > deadlines
-    starts = np.where(abandoned, np.nan, offers)
-    return QueueRun(arrivals, starts, np.where(abandoned, deadlines, offers + durations), abandoned)
+    span = arrivals[order[[0, -1]]] if arrivals.size else np.zeros(2)
+    Rota(servers).changes(*span)  # refuses a plan that would repeat too often
+    offers, slack = np.empty(arrivals.size), rounding_error(*span)
+    desk = Desk(servers, span[0], slack)
+    offers[order] = desk.offer(arrivals[order], durations[order], deadlines[order] + slack)
+    abandoned = offers > deadlines + slack
+    starts = np.where(abandoned, np.nan, np.minimum(offers, deadlines))
+    return QueueRun(arrivals, starts, np.where(abandoned, deadlines, starts + durations), abandoned)
 
 
 def _for_each(name: str, values: Floats, arrivals: Floats) -> Floats:

@@ -1,9 +1,8 @@
 """The Mt/M/st+M queue, solved from its forward equations."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -14,7 +13,8 @@ from .. import _validate as check
 from .._progress import progress
 from .._validate import Floats
 from ..arrivals.rates import Rate, RateLike, as_rate
-from .schedule import Servers, staffing_changes
+from ._waiting import chance_of_starting
+from .schedule import Rota, Servers
 
 MAX_STATES = 50_000
 _TIMES_AT_ONCE = 100
@@ -25,16 +25,43 @@ _TO_POWERS = np.linalg.solve(np.vander(_NODES, increasing=True), np.linalg.inv(_
 
 @dataclass(frozen=True, eq=False)
 class QueueSolution:
-    """At each time ``t``: the chance that an arrival would wait, and the mean numbers present."""
+    """The exact performance of a queue over time, as returned by `solve_queue`.
 
-    t: Any
-    delay_probability: Any
-    mean_in_system: Any
-    mean_in_queue: Any
+    Each field has the shape of ``t``.
+
+    Attributes
+    ----------
+    t : float or ndarray
+        The times asked for.
+    delay_probability : float or ndarray
+        The chance that an arrival then would wait.
+    mean_in_system, mean_in_queue : float or ndarray
+        The mean numbers of customers present, and waiting.
+    service_level : float, ndarray or None
+        The chance that an arrival then would start service ``within`` the time, if one was given.
+
+    Notes
+    -----
+    Lecture 11 teaches the forward equations.
+
+    Examples
+    --------
+    >>> lk.solve_queue(8, 1, 10, [1, 2]).mean_in_system.round(2)
+    array([5.06, 7.01])
+    """
+
+    t: float | Floats
+    delay_probability: float | Floats
+    mean_in_system: float | Floats
+    mean_in_queue: float | Floats
+    service_level: float | Floats | None = None
 
     def __repr__(self) -> str:
         worst = np.max(self.delay_probability, initial=0)
-        return f"QueueSolution({np.size(self.t)} times, worst delay_probability={worst:.4f})"
+        text = f"{np.size(self.t)} times, worst delay_probability={worst:.4f}"
+        if self.service_level is not None:
+            text += f", worst service_level={np.min(self.service_level, initial=1):.4f}"
+        return f"QueueSolution({text})"
 
 
 def solve_queue(
@@ -44,29 +71,81 @@ def solve_queue(
     t: ArrayLike,
     *,
     abandon_rate: float = 0.0,
+    within: float | None = None,
+    start: float = 0.0,
 ) -> QueueSolution:
-    """The exact performance over time with exponential service and patience, from empty at 0.
+    """The exact performance over time, with Poisson arrivals and exponential service and patience.
 
-    ``servers`` is a number or a `Schedule`. When staff fall, customers whose servers leave go back
-    to the queue; `run_queue` lets them finish instead. Probabilities are good to about 1e-6, and
-    the limit is 50,000 customers present.
+    When staff fall, customers whose servers leave go back to the head of the queue; `run_queue`
+    lets them finish instead. Probabilities are good to about 1e-6, and the limit is 50,000
+    customers present.
 
-    >>> round(lk.solve_queue(8, 1, 10, 500).delay_probability, 4)  # Erlang C, in the end
-    0.4092
+    Parameters
+    ----------
+    rate : Rate or float
+        Arrivals per unit of time.
+    service_rate : float
+        One over the mean service time.
+    servers : int or Schedule
+        How many serve.
+    t : float or array
+        The times at which to report, none before ``start``.
+    abandon_rate : float
+        One over the mean patience. The default is that nobody abandons.
+    within : float, optional
+        The longest wait that counts as in time. Give it to get the service level, which counts
+        the changes of staff during the wait, and counts those who abandon against it.
+    start : float
+        The time at which the system is empty.
+
+    Returns
+    -------
+    QueueSolution
+        For an arrival at each ``t``, the probabilities ``delay_probability`` and
+        ``service_level``; and the numbers of customers ``mean_in_system`` and ``mean_in_queue``.
+
+    Notes
+    -----
+    Lecture 11 teaches the forward equations.
+
+    Examples
+    --------
+    >>> solution = lk.solve_queue(8, 1, 10, 500, within=0.25)  # Erlang C, in the end
+    >>> round(solution.delay_probability, 4), round(solution.service_level, 4)
+    (0.4092, 0.7518)
     """
-    rate, times = as_rate(rate), check.nonnegative("t", t)
+    rate, times, start = as_rate(rate), check.numbers("t", t), check.number("start", start)
+    if (times < start).any():
+        raise ValueError(f"t must not come before start ({start:g}), got {times.min():g}")
     service_rate = check.positive("service_rate", service_rate)
     abandon_rate = check.at_least_zero("abandon_rate", abandon_rate)
-    changes, levels = staffing_changes(servers)
+    windows = [] if within is None else [check.at_least_zero("within", within)]
     grid, position = np.unique(times.ravel(), return_inverse=True)
-    measures = [np.empty((3, 0))]
-    for moments, pmf in distributions(rate, service_rate, abandon_rate, servers, grid, 0.0):
+    rows = performance(rate, service_rate, abandon_rate, servers, grid, start, windows)
+    columns = (row[position].reshape(times.shape) for row in rows)
+    return QueueSolution(check.plain(times), *map(check.plain, columns))
+
+
+def performance(
+    rate: Rate,
+    service_rate: float,
+    abandon_rate: float,
+    servers: Servers,
+    grid: Floats,
+    start: float,
+    windows: Sequence[float],
+) -> Floats:
+    """Rows of P(delay), the means present and waiting, and P(start within) each of ``windows``."""
+    rota, measures = Rota(servers), []
+    chance = chance_of_starting(rota, service_rate, abandon_rate)
+    for moments, pmf in distributions(rate, service_rate, abandon_rate, servers, grid, start):
         present = np.arange(pmf.shape[1])
-        excess = present - levels[np.searchsorted(changes, moments, "right"), None]
+        excess = present - rota.level(rota.shift_at(moments))[:, None]
         delay = np.minimum((pmf * (excess >= 0)).sum(axis=1), 1)
-        measures.append(np.array([delay, pmf @ present, (pmf * np.maximum(excess, 0)).sum(axis=1)]))
-    columns = (column[position].reshape(times.shape) for column in np.hstack(measures))
-    return QueueSolution(check.unwrap(times), *map(check.unwrap, columns))
+        in_time = [[chance(*pair, w) for pair in zip(pmf, moments, strict=True)] for w in windows]
+        waiting = (pmf * np.maximum(excess, 0)).sum(axis=1)
+        measures.append(np.array([delay, pmf @ present, waiting, *in_time]))
+    return np.hstack(measures)
 
 
 def distributions(
@@ -78,20 +157,20 @@ def distributions(
     start: float,
 ) -> Iterator[tuple[Floats, Floats]]:
     """Successive runs of the increasing ``grid``, each with rows of P(N(t) = n)."""
-    changes, levels = staffing_changes(servers)
-    pmf = np.eye(1, 32)[0]
+    rota, pmf = Rota(servers), np.eye(1, 32)[0]
     early = grid[grid <= start]
     yield early, np.tile(pmf, (early.size, 1))
     if early.size == grid.size:
         return
-    _refuse_crowds(rate, service_rate, abandon_rate, levels.max(), start, grid[-1])
+    _refuse_crowds(rate, service_rate, abandon_rate, rota.levels.max(), start, grid[-1])
     # The solver restarts wherever the equations jump, so that it cannot step over a change.
+    changes = rota.changes(start, grid[-1])
     stops = np.concatenate([changes, rate.breaks(start, grid[-1]), grid[::_TIMES_AT_ONCE]])
     stops = np.unique(np.clip([start, *stops, grid[-1]], start, grid[-1]))
     with progress("Solving the forward equations", stops.size - 1) as bar:
         for a, b in itertools.pairwise(stops):
             moments = grid[np.searchsorted(grid, a, "right") : np.searchsorted(grid, b, "right")]
-            level = levels[np.searchsorted(changes, a, "right")]
+            level = rota.level(rota.shift_at(a))
             while True:
                 present = np.arange(pmf.size)
                 serving = np.minimum(present, level)

@@ -1,30 +1,56 @@
 """How many servers are at work, and when."""
 
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _validate as check
-from .._validate import Floats
+from .._validate import Floats, Ints
+
+MAX_CHANGES = 5_000_000
 
 
 @dataclass(frozen=True, init=False, eq=False)
 class Schedule:
-    """``servers[i]`` servers on [edges[i], edges[i + 1]).
+    """``servers[i]`` servers on [edges[i], edges[i + 1]). Call it for the level at any time.
 
-    The last level holds after the end, and the first before the start. A level may be infinite.
+    Parameters
+    ----------
+    edges : array
+        Increasing times.
+    servers : array
+        A whole number for each interval; it may be infinite.
+    periodic : bool
+        Whether the plan repeats for ever, in both directions. If not, the last level holds after
+        the end, and the first before the start.
 
+    Attributes
+    ----------
+    edges, servers, periodic
+        As given.
+    server_time : float
+        Servers times time between the first and last edge: agent-hours, if time is in hours.
+
+    Notes
+    -----
+    Lecture 11 teaches schedules.
+
+    Examples
+    --------
     >>> plan = lk.Schedule([8, 12, 16], [3, 5])
-    >>> plan([9, 12, 20]), plan.server_time
+    >>> plan([9, 12, 17]), plan.server_time
     (array([3, 5, 5]), 32.0)
+    >>> lk.Schedule(plan.edges, plan.servers, periodic=True)(17)
+    3
     """
 
     edges: Floats
     servers: NDArray[Any]
+    periodic: bool = False
 
-    def __init__(self, edges: ArrayLike, servers: ArrayLike) -> None:
+    def __init__(self, edges: ArrayLike, servers: ArrayLike, *, periodic: bool = False) -> None:
         edges = check.increasing("edges", edges)
         levels = check.whole_numbers("servers", servers, infinite=True)
         if levels.shape != (edges.size - 1,):
@@ -35,28 +61,78 @@ class Schedule:
         whole = levels.astype(int) if levels.max() < 2**53 else levels
         object.__setattr__(self, "edges", edges)
         object.__setattr__(self, "servers", check.read_only(whole))
+        object.__setattr__(self, "periodic", bool(periodic))
 
     def __repr__(self) -> str:
         return (
             f"Schedule({self.servers.size} intervals on [{self.edges[0]:g}, {self.edges[-1]:g}], "
-            f"{self.servers.min():g} to {self.servers.max():g} servers)"
+            f"{self.servers.min():g} to {self.servers.max():g} servers"
+            f"{', periodic' * self.periodic})"
         )
 
-    def __call__(self, t: ArrayLike) -> Any:
-        interval = np.searchsorted(self.edges[1:-1], check.numbers("t", t), "right")
-        return check.unwrap(np.asarray(self.servers[interval]))
+    @overload
+    def __call__(self, t: float) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def __call__(self, t: ArrayLike) -> NDArray[Any]: ...
+    def __call__(self, t: ArrayLike) -> float | NDArray[Any]:
+        rota = Rota(self)
+        levels = np.asarray(rota.level(rota.shift_at(check.numbers("t", t))), self.servers.dtype)
+        return levels if levels.ndim else levels.item()
 
     @property
     def server_time(self) -> float:
         """Servers times time between the first and last edge: agent-hours, if time is in hours."""
         return float(self.servers @ np.diff(self.edges))
 
+    def with_shrinkage(self, *shrinkage: ArrayLike) -> "Schedule":
+        """The people to roster, so that this many are left serving after breaks and absence.
+
+        Each level is divided by the share of time left, and rounded up once, at the end.
+
+        Parameters
+        ----------
+        *shrinkage : float or array
+            The share of rostered time lost, from 0 up to but not 1: one number, or one for each
+            interval. Give one argument for each cause, and each takes its share of what the others
+            leave. Add up shares that are all of the same paid time, and give their sum.
+
+        Returns
+        -------
+        Schedule
+            People on the roster, with the same edges.
+
+        Notes
+        -----
+        Lecture 12 teaches shrinkage.
+
+        Examples
+        --------
+        >>> plan = lk.Schedule([8, 12, 16], [21, 10])
+        >>> plan.with_shrinkage(0.3).servers, plan.with_shrinkage(0.1, 0.05).servers
+        (array([30, 15]), array([25, 12]))
+        """
+        if not shrinkage:
+            raise TypeError("give the shrinkage, as in with_shrinkage(0.3) for 30% of time lost")
+        people = self.servers.astype(float)
+        for cause in shrinkage:
+            lost = check.nonnegative("shrinkage", cause)
+            if lost.shape not in ((), people.shape) or (lost >= 1).any():
+                raise ValueError(
+                    "shrinkage must be a share below 1, such as 0.3 for 30%, or one such share "
+                    f"for each of the {people.size} intervals"
+                )
+            people /= 1 - lost
+        return Schedule(self.edges, round_up(people), periodic=self.periodic)
+
 
 Servers: TypeAlias = Schedule | float
 
 
 def staffing_changes(servers: Servers) -> tuple[Floats, Floats]:
-    """The times at which the level really changes, and the levels (one more) around them."""
+    """The times at which the level really changes, and the levels (one more) around them.
+
+    For a periodic schedule this is one pass; `Rota` repeats it.
+    """
     if isinstance(servers, Schedule):
         levels = servers.servers.astype(float)
         changed = levels[1:] != levels[:-1]
@@ -65,3 +141,42 @@ def staffing_changes(servers: Servers) -> tuple[Floats, Floats]:
     if level.ndim:
         raise TypeError("servers is a sequence; wrap it in lk.Schedule(edges, servers)")
     return np.empty(0), level.reshape(1)
+
+
+def round_up(levels: Floats) -> Floats:
+    """Rounding or integration error must not push a whole number up to the next one."""
+    return np.ceil(levels * (1 - 1e-9))
+
+
+class Rota:
+    """The stretches of time with a constant level, or shifts, numbered in order."""
+
+    def __init__(self, servers: Servers) -> None:
+        changes, self.levels = staffing_changes(servers)
+        # No time compares as later than NaN, so the last shift never ends.
+        self._begins, self._period = np.concatenate([[-np.inf], changes, [np.nan]]), 0.0
+        if isinstance(servers, Schedule) and servers.periodic and changes.size:
+            seamless = int(self.levels[0] == self.levels[-1])
+            self._begins = np.append(servers.edges[0], changes)[seamless:]
+            self.levels, self._period = self.levels[seamless:], float(np.ptp(servers.edges))
+
+    def shift_at(self, t: Floats | float) -> Ints:
+        if not self._period:
+            return np.asarray(np.searchsorted(self._begins[1:-1], t, "right"))
+        # Rounding can leave a later period's edge just short of its shift.
+        t = t + 4 * np.spacing(np.maximum(np.abs(t), np.abs(self._begins).max()))
+        cycles = np.floor((t - self._begins[0]) / self._period)
+        passed = np.searchsorted(self._begins, t - cycles * self._period, "right")
+        return np.asarray(cycles.astype(int) * self.levels.size + passed - 1)
+
+    def level(self, shift: Ints | int) -> Floats:
+        return np.asarray(self.levels[shift % self.levels.size])
+
+    def begin(self, shift: Ints | int) -> Floats:
+        cycles, place = divmod(shift, self._begins.size)
+        return np.asarray(self._begins[place] + cycles * self._period)
+
+    def changes(self, start: float, end: float) -> Floats:
+        first, last = self.shift_at(np.array([start, end]))
+        check.within_limit("the changes of staff", last - first, MAX_CHANGES, "shorten the span")
+        return self.begin(np.arange(first, last) + 1)

@@ -7,15 +7,21 @@ from numpy.typing import ArrayLike
 
 from .. import _validate as check
 from .._validate import Floats, Seed
-from ..arrivals.distributions import Distribution, checked_mean
-from ..arrivals.processes import BaseProcess
+from ..arrivals.distributions import Distribution
+from ..arrivals.processes import BaseProcess, as_base
 from ..arrivals.rates import Rate, RateLike, as_rate
 from ._iterative import iterative_levels
-from .erlang import required_servers
+from ._lockstep import Model
+from ._steady import fewest_servers, wait_law
+from ._targets import checked_targets
+from .erlang import checked_load
 from .infinite_server import checked_start, load_function
-from .schedule import Schedule
+from .schedule import Schedule, round_up
+from .simulation import checked_durations
 
 _METHODS = ("ssa", "psa", "sqrt", "mol", "iterative")
+# A closed system with fewer customers than this left in it, on average, needs no server.
+EMPTY = 1e-3
 
 
 def staff(
@@ -25,6 +31,10 @@ def staff(
     *,
     method: str = "mol",
     delay_probability: float | None = None,
+    service_level: float | None = None,
+    within: float | None = None,
+    abandon_probability: float | None = None,
+    max_occupancy: float | None = None,
     beta: float | None = None,
     patience: Distribution | None = None,
     start: float = 0.0,
@@ -32,66 +42,120 @@ def staff(
     replications: int = 1000,
     rng: Seed = None,
 ) -> Schedule:
-    """A `Schedule` that meets its rule at the worst moment of each interval.
+    """A `Schedule` that meets every target given, at the worst moment of each interval.
 
     Parameters
     ----------
-    method
-        "ssa": the Erlang formula at the average rate. "psa": at the current rate. "mol": at the
-        offered load m(t). "sqrt": ceil(m + beta √m). "iterative": set each level from the
-        distribution of the number present under the last schedule, until the target holds.
-    delay_probability
-        The target chance that an arrival waits, for every method but "sqrt".
-    beta
-        The safety factor, for "sqrt" only.
-    patience
-        The distribution of the time a customer will wait. The formulas then use Erlang A with its
-        mean. "sqrt" does not take it.
-    start
-        When the system is empty; ``-np.inf`` is the infinite past (not for "iterative").
-    base, replications, rng
-        For "iterative", which is exact with Poisson arrivals and exponential service and patience.
-        Otherwise it simulates, and holds the target only up to sampling error. With ``base``
-        the target is for the arrivals in each sixth of an interval, since they need not see time
-        averages.
+    rate : Rate or float
+        Arrivals per unit of time.
+    service : distribution
+        Service times, as from `fit_moments`, `fit_durations` or scipy.stats.
+    edges : array
+        The times at which the number of servers may change, from the plan's start to its end.
+    method : str
+        "ssa": the steady-state formula at the average rate. "psa": at the current rate. "mol": at
+        the offered load m(t). These three use only the mean service time in that formula.
+        "sqrt": ceil(m + beta √m). "iterative": revise the levels by how the queue itself does
+        under the last schedule, until the targets hold.
+    delay_probability : float, optional
+        The most that the chance of waiting may be.
+    service_level : float, optional
+        The least share of all arrivals who must start service in time. Those who abandon count
+        against it.
+    within : float, optional
+        The longest wait that is in time, in the time unit of the rate: 20 / 3600 for 20 seconds,
+        if the rate is per hour.
+    abandon_probability : float, optional
+        The most that the chance of abandoning may be. It needs ``patience``.
+    max_occupancy : float, optional
+        The greatest share of the servers that may be busy, on average.
+    beta : float, optional
+        The safety factor of "sqrt". That rule has no model of waiting, so it takes no patience,
+        and no target but ``max_occupancy``.
+    patience : distribution, optional
+        The longest that a customer will wait. The formulas are then those of M/M/s+G, which use
+        the whole distribution; for an exponential one they are Erlang A.
+    start : float
+        When the system is empty; ``-np.inf`` is the infinite past (not for "iterative"). The first
+        level serves from then until the first edge.
+    base : BaseProcess, optional
+        For "iterative": the variability of the arrivals. The default is Poisson.
+    replications : int
+        For "iterative": the number of days simulated in each round, if it simulates.
+    rng : int or Generator, optional
+        For "iterative": a seed, or the generator to draw from.
+
+    Returns
+    -------
+    Schedule
+        ``servers`` for each interval of ``edges``, and their cost ``server_time`` in servers times
+        the time unit. While nobody arrives, "mol", "sqrt" and "iterative" keep servers only for
+        those still there, until the offered load falls below 0.001.
+
+    Notes
+    -----
+    Lecture 11 teaches the five methods.
+
+    "iterative" is exact with Poisson arrivals and exponential service and patience. Otherwise it
+    simulates, and holds the targets only up to sampling error; with ``base``, or any target besides
+    ``delay_probability``, they are then for the arrivals in each sixth of an interval. Only
+    "iterative" allows for a change of staff during a wait. For those other targets it searches from
+    the "mol" plan, and may leave an interval a server to spare.
 
     Examples
     --------
     >>> rate, service = lk.StepRate([0, 2, 4], [20, 5]), lk.fit_moments(1, 1)
     >>> lk.staff(rate, service, [0, 1, 2, 3, 4], delay_probability=0.2).servers
     array([17, 23, 23, 14])
+    >>> calls = lk.fit_moments(3 / 60, 1)  # 80% within 20 seconds, with time in hours
+    >>> lk.staff(2000, calls, [9, 10], service_level=0.8, within=20 / 3600).servers
+    array([107])
     """
     rate, edges, start = as_rate(rate), check.increasing("edges", edges), checked_start(start)
-    mean = checked_mean("service", service)
-    ratio = 0.0 if patience is None else mean / checked_mean("patience", patience)
+    service, patience = checked_durations(service, patience)
+    mean = float(service.mean())
     if check.choice("method", method, _METHODS) != "iterative" and base is not None:
         raise ValueError(f"method {method!r} assumes Poisson arrivals; base needs 'iterative'")
-
-    def peak_loads() -> Floats:
-        load = load_function(rate, service, start)
-        return _peaks(lambda t: load(t, t), _moments(rate, edges, mean), edges)
+    on_waiting = (delay_probability, service_level, within, abandon_probability)
 
     if method == "sqrt":
-        if beta is None or delay_probability is not None or patience is not None:
-            raise ValueError("method 'sqrt' takes beta, and neither delay_probability nor patience")
-        loads = peak_loads()
-        levels = loads + check.number("beta", beta) * np.sqrt(loads)
-        # Integration error must not push a whole number up to the next one.
-        return Schedule(edges, np.maximum(np.ceil(levels * (1 - 1e-9)), 0))
+        if beta is None or any(given is not None for given in (*on_waiting, patience)):
+            raise ValueError(
+                "method 'sqrt' takes beta, and has no model of waiting; for delay_probability, "
+                "service_level, abandon_probability or patience use 'mol'"
+            )
+        loads = _peak_loads(rate, service, edges, start)
+        levels = np.maximum(loads + check.number("beta", beta) * np.sqrt(loads), 0)
+        if max_occupancy is not None:
+            levels = np.maximum(levels, loads / check.probability("max_occupancy", max_occupancy))
+        return Schedule(edges, round_up(levels))
 
-    if delay_probability is None or beta is not None:
-        raise ValueError(f"method {method!r} takes delay_probability, and not beta")
-    target = check.probability("delay_probability", delay_probability)
-    if method == "iterative":
-        moments = _moments(rate, edges, mean)
-        queue = (rate, base, service, patience, start)
-        return Schedule(edges, iterative_levels(*queue, edges, moments, target, replications, rng))
+    if beta is not None:
+        raise ValueError(
+            f"method {method!r} takes a target such as delay_probability, and not beta"
+        )
+    targets = checked_targets(*on_waiting, max_occupancy, impatient=patience is not None)
     if method == "ssa":
         average = np.ptp(rate.cumulative(edges[[0, -1]])) / np.ptp(edges)
         loads = np.full(edges.size - 1, average * mean)
+    elif method == "psa":
+        loads = rate.maximum(edges[:-1], edges[1:]) * mean
     else:
-        loads = rate.maximum(edges[:-1], edges[1:]) * mean if method == "psa" else peak_loads()
-    return Schedule(edges, required_servers(loads, target, abandon_ratio=ratio))
+        loads = _peak_loads(rate, service, edges, start)
+    scaled = targets._replace(within=targets.within / mean)
+    plan = Schedule(edges, fewest_servers(checked_load(loads), scaled, wait_law(patience, mean)))
+    if method != "iterative":
+        return plan
+    model = Model(rate, as_base(base), service, patience, start, edges[-1])
+    moments = _moments(rate, edges, mean)
+    return Schedule(edges, iterative_levels(model, plan, moments, targets, replications, rng))
+
+
+def _peak_loads(rate: Rate, service: Distribution, edges: Floats, start: float) -> Floats:
+    load = load_function(rate, service, start)
+    peaks = _peaks(lambda t: load(t, t), _moments(rate, edges, service.mean()), edges)
+    closed = (rate.maximum(edges[:-1], edges[1:]) == 0) | (edges[1:] <= start)
+    return np.where(closed & (peaks < EMPTY), 0.0, peaks)
 
 
 def _moments(rate: Rate, edges: Floats, mean_service: float) -> Floats:

@@ -76,3 +76,21 @@ def test_lockstep_agrees_with_one_queue_at_a_time(levels, mean_patience):
     for k in range(8):
         run = lk.run_queue(arrivals[:, k], durations[:, k], schedule, patience=patience[:, k])
         np.testing.assert_array_equal(starts[:, k], run.starts)
+
+
+@pytest.mark.parametrize("patience", [None, 0])
+@pytest.mark.parametrize("opening", [9, -4, 0, 1.7e9])
+@pytest.mark.parametrize(("size", "servers"), [(48, 1), (20_000, 3)])
+def test_rounding_error_is_no_wait(opening, size, servers, patience):
+    run = lk.run_queue(opening + np.arange(size) / 6, servers / 6, servers, patience=patience)
+    assert not run.waits.any() and not run.abandoned.any()
+
+
+def test_rounding_error_decides_nothing_at_a_deadline_or_a_change_of_staff():
+    assert not lk.run_queue([0.1, 0.3], 0.2 + 0.4, 1, patience=0.4).abandoned.any()
+    assert lk.run_queue([0.3], 1, lk.Schedule([0, 0.1 + 0.2, 1], [0, 1])).waits == [0]
+    assert lk.run_queue([0.3], 1, lk.Schedule([0, 0.1 + 0.2, 1, 2], [1, 0, 1])).starts == [1]
+
+
+def test_a_tiny_real_wait_is_a_wait():
+    assert lk.run_queue([9, 10], 1 + 1e-11, 1).waits[1] > 0

@@ -149,3 +149,29 @@ def test_awkward_ends_of_a_support(service):
 def test_rounding_error_in_a_far_tail_is_not_integrated():
     service = stats.mielke(10.4, 4.6)  # its sf is 1 - cdf, and never reaches zero
     assert lk.offered_load(1, service, 0, start=-np.inf) == pytest.approx(service.mean(), rel=1e-8)
+
+
+@pytest.mark.parametrize("censored", [False, True])
+@pytest.mark.parametrize(
+    "rate",
+    [
+        lk.ConstantRate(7),
+        lk.StepRate([0, 1, 3], [9, 2]),
+        lk.StepRate([0, 0.004, 0.01], [9, 2], periodic=True),
+        lk.PiecewiseLinearRate([0, 2, 5], [0, 9, 1]),
+        lk.PiecewiseLinearRate([0, 0.2, 0.5], [0, 9, 1], periodic=True),
+        lk.SinusoidalRate(9, 5, 700),
+        lk.PolynomialRate([0, 8, -1], (0, 8)),
+    ],
+    ids=repr,
+)
+def test_observed_durations_give_sums_over_their_atoms(rate, censored):
+    times = np.append(0, np.sort(np.random.default_rng(1).exponential(1, 199)))
+    service = lk.fit_durations(times, censored=censored & (times == times[-1]))
+    t, chances = np.array([0.313, 2.137, times[-1] - 0.1]), -np.diff([1, *service.survival])
+    came = np.maximum(t[:, None] - times, 0)
+    # Nobody in the censored tail has left by these times.
+    load = rate.cumulative(t) - rate.cumulative(came) @ chances
+    np.testing.assert_allclose(lk.offered_load(rate, service, t), load, rtol=1e-8)
+    leaving = (rate(came) * (came > 0)) @ chances
+    np.testing.assert_allclose(lk.departure_rate(rate, service, t), leaving, rtol=1e-8)

@@ -1,4 +1,5 @@
 import itertools
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -49,10 +50,10 @@ def test_tied_plans_are_settled_whatever_the_order_unit_or_search(monkeypatch):
     assert rota(shifts, 1e-9) == rota(shifts, 1e9) == rota(rng.permutation(shifts)) == first
     found = set()
 
-    def another_search(objective, constraints):
+    def another_search(objective, constraints, deadline):
         order = rng.permutation(objective.size)
         shuffled = [type(one)(one.A[:, order], one.lb, one.ub) for one in constraints]
-        workers = solve(objective[order], shuffled)[np.argsort(order)]
+        workers = solve(objective[order], shuffled, deadline)[np.argsort(order)]
         found.add(tuple(workers))
         return workers
 
@@ -98,3 +99,36 @@ def test_an_unfinished_search_is_not_passed_off_as_cheapest(monkeypatch):
 def test_bad_arguments_are_named(change, error, message):
     with pytest.raises(error, match=message):
         lk.cover_with_shifts(**{"required": lk.Schedule([0, 1], [3]), "shifts": [(0, 1)]} | change)
+
+
+def test_the_proved_optimum_is_kept_when_the_tie_break_runs_out_of_time(monkeypatch):
+    limits, solve, clock = [], module.milp, iter([0, 0, 45])
+
+    def slow(*problem, options, **more):
+        limits.append(options["time_limit"])
+        return solve(*problem, options=options | {"time_limit": 9 * (len(limits) == 1)}, **more)
+
+    monkeypatch.setattr(module, "milp", slow)
+    monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: next(clock)))
+    assert lk.cover_with_shifts(lk.Schedule([0, 3], [1]), [(0, 2), (1, 3), (0, 1, 2, 3)]).cost == 4
+    assert limits == [60, 15]
+
+
+@pytest.mark.parametrize("first", [0, -7, 6.5])
+@pytest.mark.parametrize("end_of", [lambda h: h + 8, lambda h: (h + 8) % 24])
+def test_shifts_wrap_round_the_clock(first, end_of):
+    need = first + np.array([0, 4, 20, 24]), [6, 2, 6]
+    shifts = [(first + h, first + end_of(h)) for h in range(24)]
+    plan = lk.cover_with_shifts(lk.Schedule(*need), shifts, periodic=True)
+    assert plan.cost == plan.schedule.server_time == 80 and plan.shifts == tuple(shifts)
+    assert plan.schedule(first + np.array([25, 30, 47])).tolist() == [6, 2, 6]
+    assert lk.cover_with_shifts(lk.Schedule(*need, periodic=True), shifts).cost == 80
+
+
+def test_a_break_may_span_midnight_and_wrapping_must_be_asked_for():
+    need, night = lk.Schedule([0, 1, 5, 20, 23, 24], [0, 2, 0, 1, 0]), [(20, 23, 1, 5)]
+    assert lk.cover_with_shifts(need, night, periodic=True).cost == 14
+    with pytest.raises(ValueError, match="periodic=True"):
+        lk.cover_with_shifts(need, night)
+    with pytest.raises(ValueError, match="longer than the period"):
+        lk.cover_with_shifts(need, [(0, 25)], periodic=True)

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -60,3 +61,78 @@ def test_overall_figures_do_not_depend_on_the_bins():
     assert run([2, 3]).delay_probability == fine.delay_probability
     average = np.average(fine.by_bin.delay_probability, weights=fine.by_bin.arrivals)
     assert average == pytest.approx(fine.delay_probability)
+
+
+@pytest.mark.parametrize("replications", [5, 50])
+@pytest.mark.parametrize("rate", [6, lk.StepRate([9, 12, 17], [6, 6])], ids=repr)
+def test_rounding_error_is_no_wait(rate, replications):
+    fixed = lk.fit_moments(1 / 6, 0)
+    options = {"base": lk.Renewal(fixed), "replications": replications, "rng": 1}
+    assert lk.simulate_queue(rate, fixed, 1, 100, **options).delay_probability == 0
+
+
+def test_default_bins_reach_the_horizon_and_a_plan_can_repeat():
+    rate, hours = lk.SinusoidalRate(10, 8, 2 * np.pi / 24), np.arange(25)
+    plan = lk.staff(rate, EXPONENTIAL, hours, delay_probability=0.2, start=-np.inf)
+    once, daily = (
+        lk.simulate_queue(rate, EXPONENTIAL, servers, 48, replications=200, rng=1)
+        for servers in (plan, lk.Schedule(hours, plan.servers, periodic=True))
+    )
+    for run in (once, daily):
+        np.testing.assert_array_equal(run.edges, np.arange(49))
+        average = np.average(run.by_bin.delay_probability, weights=run.by_bin.arrivals)
+        assert average == pytest.approx(run.delay_probability)
+    assert daily.by_bin.delay_low.max() < 0.2 < once.delay_probability
+
+
+@pytest.mark.parametrize(
+    ("rate", "edges"), [(3, [0, 1, 2, 3, 4, 4.5]), (lk.StepRate([2, 4], [3]), [2, 3, 4])], ids=repr
+)
+def test_default_bins_leave_out_no_arrival_and_add_no_closed_hours(rate, edges):
+    plan = lk.Schedule([2, 3, 4], [5, 6])
+    assert lk.simulate_queue(rate, EXPONENTIAL, plan, 4.5, replications=2).edges.tolist() == edges
+
+
+@pytest.mark.parametrize(
+    "rate_from",
+    [
+        lambda t: lk.StepRate([t, t + 2, t + 6], [9, 4]),
+        lambda t: lk.PiecewiseLinearRate([t, t + 1, t + 2], [2, 9, 2], periodic=True),
+        lambda t: lk.FunctionRate(lambda u: 1 + u - t, (t, t + 6)),
+        lambda t: lk.SinusoidalRate(6, 4, 2 * np.pi),
+    ],
+)
+def test_the_clock_may_start_anywhere(rate_from):
+    def results(t):
+        rate, plan = rate_from(t), lk.Schedule([t, t + 3, t + 6], [5, 7])
+        run = lk.simulate_queue(rate, EXPONENTIAL, plan, t + 6, start=t, replications=30, rng=1)
+        exact = lk.solve_queue(rate, 1, plan, t + np.arange(6), start=t, within=0.5)
+        return [*run.by_bin.mean_wait, *exact.service_level]
+
+    for start in (-20, -3, 5):
+        np.testing.assert_allclose(results(start), results(0), atol=1e-6)
+
+
+def test_a_mean_wait_that_rests_on_too_few_days_has_no_limits_and_says_why():
+    run = lk.simulate_queue(5, EXPONENTIAL, 6, 4, bins=[0, 0.1, 3, 4], replications=100, rng=1)
+    assert run.by_bin.wait_high.isna().tolist() == [True, False, False]
+    assert "fewer than 5 replications had any wait" in run.note
+    assert lk.simulate_queue(5, EXPONENTIAL, 2, 4, bins=1, replications=100, rng=1).note == ""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("servers", [6, 9, 12, 14])
+def test_every_interval_covers_the_exact_value_even_when_waits_are_rare(servers):
+    exact = lk.solve_queue(5, 1, servers, np.arange(3.005, 4, 0.01), abandon_rate=1, within=0.1)
+    # An arrival who finds n others waiting stays (n + 1) / (s + n + 1), and abandons at rate 1.
+    present = np.arange(servers, 60)
+    load = lk.offered_load(5, EXPONENTIAL, exact.t)[:, None]
+    wait = (stats.poisson.pmf(present, load) @ (1 - servers / (present + 1))).mean()
+    options = {"patience": EXPONENTIAL, "within": 0.1, "bins": [3, 4], "replications": 100}
+    runs = [lk.simulate_queue(5, EXPONENTIAL, servers, 4, **options, rng=k) for k in range(300)]
+    table = pd.concat([run.by_bin for run in runs])
+    truths = {"delay": exact.delay_probability, "service_level": exact.service_level}
+    for name, truth in (truths | {"wait": wait, "abandon": wait}).items():
+        missed = (table[f"{name}_low"] > np.mean(truth)) | (table[f"{name}_high"] < np.mean(truth))
+        assert missed.mean() <= 0.1, name
+    assert [bool(run.note) for run in runs] == table.wait_low.isna().tolist()

@@ -103,3 +103,38 @@ def test_burstier_arrivals_need_more_servers():
     bases = [lk.MarkovMECO(0.25, 0), None, lk.MarkovMECO(3, 0.3)]
     smooth, poisson, bursty = (lk.staff(40, SERVICE, [4, 6], base=b, **options) for b in bases)
     assert smooth.servers < poisson.servers < bursty.servers
+
+
+@pytest.mark.parametrize(
+    ("edges", "options"),
+    [
+        (range(7), {"service": stats.gamma(1.0001)}),
+        (range(7), {"service": SERVICE, "base": lk.Renewal(SERVICE)}),
+        (range(-3, 4), {"service": stats.gamma(1.0001)}),
+        (range(-3, 4), {"service": SERVICE}),
+    ],
+)
+@pytest.mark.slow
+def test_an_early_start_warms_the_queue_up(edges, options):
+    plan = lk.staff(
+        20, edges=edges, method="iterative", delay_probability=0.2, start=-10, rng=1, **options
+    )
+    assert np.abs(plan.servers - lk.required_servers(20, 0.2)).max() <= 1
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"method": "mol", "delay_probability": 0.2},
+        {"method": "sqrt", "beta": 1},
+        {"method": "iterative", "delay_probability": 0.2},
+        {"method": "iterative", "service_level": 0.8, "within": 0.01},
+        {"method": "iterative", "delay_probability": 0.2, "base": lk.Renewal(SERVICE)},
+        {"method": "iterative", "delay_probability": 0.2, "patience": lk.fit_moments(0.1, 0)},
+    ],
+)
+def test_no_server_while_closed_except_to_clear_the_queue(options):
+    rate, service = lk.StepRate([8, 17], [30]), lk.fit_moments(0.08, 1)
+    plan = lk.staff(rate, service, range(25), replications=100, rng=1, **options)
+    assert np.flatnonzero(plan.servers).tolist() == list(range(8, 18))
+    assert lk.simulate_queue(rate, service, plan, 24, rng=1).mean_wait < np.inf

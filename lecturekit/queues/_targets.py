@@ -1,0 +1,81 @@
+"""What a staffing plan must achieve."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _validate as check
+from .._validate import Floats
+
+
+class Targets(NamedTuple):
+    """The most that each measure may be, or 1 where anything will do.
+
+    ``late`` is one minus the service level: the share who do not start ``within`` the time.
+    """
+
+    delay: float
+    late: float
+    lost: float
+    occupancy: float
+    within: float
+
+    @property
+    def limits(self) -> Floats:
+        return np.array(self[:4])
+
+    @property
+    def only_delay(self) -> bool:
+        return min(self.late, self.lost, self.occupancy) == 1
+
+    def met(self, *measures: Floats) -> NDArray[np.bool_]:
+        """Whether delay, late, lost and occupancy all hold. Rounding error is no miss."""
+        pairs = zip(measures, self.limits * (1 + 1e-12), strict=True)
+        return ~np.logical_or.reduce([value > most for value, most in pairs if most < 1])
+
+
+def checked_targets(
+    delay_probability: float | None,
+    service_level: float | None,
+    within: float | None,
+    abandon_probability: float | None,
+    max_occupancy: float | None,
+    *,
+    impatient: bool,
+) -> Targets:
+    if (service_level is None) != (within is None):
+        raise ValueError(
+            "service_level and within go together: 80% within 20 seconds, with time in hours, is "
+            "service_level=0.8, within=20 / 3600"
+        )
+    if abandon_probability is not None and not impatient:
+        raise ValueError(
+            "abandon_probability needs customers who can run out of patience; give patience "
+            "(abandon_ratio, in required_servers)"
+        )
+    targets = Targets(
+        _share("delay_probability", delay_probability, perfect=0),
+        _share("service_level", service_level, perfect=1),
+        _share("abandon_probability", abandon_probability, perfect=0),
+        _share("max_occupancy", max_occupancy, perfect=0),
+        0.0 if within is None else check.at_least_zero("within", within),
+    )
+    if targets.limits.min() * (1 + 1e-12) >= 1:
+        raise ValueError(
+            "give a target: delay_probability, service_level with within, abandon_probability or "
+            "max_occupancy"
+        )
+    return targets
+
+
+def _share(name: str, value: float | None, *, perfect: int) -> float:
+    """How far from ``perfect`` the target allows a measure to be."""
+    if value is None:
+        return 1.0
+    if check.number(name, value) == perfect:
+        raise ValueError(
+            f"{name}={perfect} cannot be met by any number of servers; it must lie strictly "
+            "between 0 and 1"
+        )
+    return abs(perfect - check.probability(name, value))
