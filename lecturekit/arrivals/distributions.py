@@ -98,7 +98,7 @@ class Duration(ABC):
         return self.ppf(0.5)
 
     @overload
-    def sf(self, x: float) -> float: ...  # type: ignore[overload-overlap]
+    def sf(self, x: float) -> float: ...
     @overload
     def sf(self, x: ArrayLike) -> Floats: ...
     def sf(self, x: ArrayLike) -> float | Floats:
@@ -118,7 +118,7 @@ class Duration(ABC):
         return check.plain(np.where(x < 0, 1.0, self._sf(np.maximum(x, 0.0))))
 
     @overload
-    def cdf(self, x: float) -> float: ...  # type: ignore[overload-overlap]
+    def cdf(self, x: float) -> float: ...
     @overload
     def cdf(self, x: ArrayLike) -> Floats: ...
     def cdf(self, x: ArrayLike) -> float | Floats:
@@ -138,7 +138,7 @@ class Duration(ABC):
         return check.plain(np.where(x < 0, 0.0, self._cdf(np.maximum(x, 0.0))))
 
     @overload
-    def pdf(self, x: float) -> float: ...  # type: ignore[overload-overlap]
+    def pdf(self, x: float) -> float: ...
     @overload
     def pdf(self, x: ArrayLike) -> Floats: ...
     def pdf(self, x: ArrayLike) -> float | Floats:
@@ -158,7 +158,7 @@ class Duration(ABC):
         return check.plain(np.where(x < 0, 0.0, self._pdf(np.maximum(x, 0.0))))
 
     @overload
-    def ppf(self, q: float) -> float: ...  # type: ignore[overload-overlap]
+    def ppf(self, q: float) -> float: ...
     @overload
     def ppf(self, q: ArrayLike) -> Floats: ...
     def ppf(self, q: ArrayLike) -> float | Floats:

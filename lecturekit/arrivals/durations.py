@@ -15,9 +15,27 @@ def fit_moments(mean: float, scv: float, *, third_moment: float | None = None) -
     hyperexponential (H2) with balanced means above 1. With ``third_moment`` (E[S³]) it is the
     two-branch Erlang mixture of lowest common order, which is an H2 whenever one fits.
 
-    The result has scipy.stats' ``mean``, ``var``, ``std``, ``moment``, ``pdf``, ``cdf``, ``sf``,
-    ``ppf``, ``rvs`` and ``support``.
+    Parameters
+    ----------
+    mean : float
+        The mean length, in the unit that the rate is per: hours, for a day table.
+    scv : float
+        The variance over the square of the mean.
+    third_moment : float, optional
+        E[S³], in that unit cubed.
 
+    Returns
+    -------
+    Duration
+        With scipy.stats' ``mean``, ``var``, ``std``, ``median``, ``moment``, ``pdf``, ``cdf``,
+        ``sf``, ``ppf``, ``rvs`` and ``support``, in the unit of ``mean``.
+
+    Notes
+    -----
+    Lecture 03 teaches what the variability of a duration does, and lecture 09 uses three moments.
+
+    Examples
+    --------
     >>> lk.fit_moments(1, 2)
     Hyperexponential(weights=[0.7887, 0.2113], means=[0.634, 2.366])
     >>> round(lk.fit_moments(1, 3, third_moment=30).moment(3), 6)
@@ -44,6 +62,22 @@ def fit_moments(mean: float, scv: float, *, third_moment: float | None = None) -
 def stationary_excess(distribution: Distribution) -> Duration:
     """The time left of a duration that is in progress at a random moment.
 
+    Parameters
+    ----------
+    distribution : Duration or scipy.stats distribution
+        The whole duration, S. Its mean must be finite.
+
+    Returns
+    -------
+    Duration
+        The distribution with density P(S > x) / E[S], in the same unit of time.
+
+    Notes
+    -----
+    Lecture 03 teaches the stationary excess and the inspection paradox.
+
+    Examples
+    --------
     >>> lk.stationary_excess(lk.fit_moments(2, 0)).mean()
     1.0
     """

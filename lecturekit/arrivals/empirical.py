@@ -118,6 +118,7 @@ def fit_durations(observed: ArrayLike, *, censored: ArrayLike | None = None) -> 
     ----------
     observed : array
         Lengths of time, in the unit that the rate is per: hours, for a day table. Zero is allowed.
+        Round them to the second or so: the work of integrating grows with the distinct times.
     censored : array of bool, optional
         True where the real duration is only known to be longer than the observed one. For patience,
         ``observed`` is the wait, and it is censored for those who were served.

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -28,6 +28,30 @@ class MarkovMECO(BaseProcess):
     that ``MarkovMECO(1, 0)`` is exactly Poisson. At scv 1 and any other ``lag1`` the gaps share
     three moments with the exponential, but not its shape.
 
+    Parameters
+    ----------
+    scv : float
+        The variance of a gap over the square of its mean, from 0.001 to 1,000.
+    lag1 : float
+        The correlation between one gap and the next, within ``lag1_range(scv)``.
+
+    Attributes
+    ----------
+    scv, lag1 : float
+        As given.
+    decay : float
+        The factor by which the correlation falls with each further lag.
+    distribution : Duration
+        That of a gap.
+    idc : float
+        The index of dispersion for counts: the long-run variance of a count over its mean.
+
+    Notes
+    -----
+    Lecture 08 teaches this process.
+
+    Examples
+    --------
     >>> process = lk.MarkovMECO(2, 0.25)
     >>> round(process.idc, 6), process.autocorrelation([1, 2, 3]).round(4)
     (4.0, array([0.25  , 0.125 , 0.0625]))
@@ -50,8 +74,20 @@ class MarkovMECO(BaseProcess):
 
     @staticmethod
     def lag1_range(scv: float) -> tuple[float, float]:
-        """The open interval of lag-1 correlations that this scv allows.
+        """The lag-1 correlations that an scv allows.
 
+        Parameters
+        ----------
+        scv : float
+            The variance of a gap over the square of its mean.
+
+        Returns
+        -------
+        (float, float)
+            The ends of the open interval.
+
+        Examples
+        --------
         >>> np.round(lk.MarkovMECO.lag1_range(1), 4)
         array([-0.3333,  0.3333])
         """
@@ -68,10 +104,25 @@ class MarkovMECO(BaseProcess):
     def idc(self) -> float:
         return self.scv * (1 + 2 * self.lag1 / (1 - self.decay))
 
-    def autocorrelation(self, lag: ArrayLike) -> Any:
-        """The correlation between gaps that are ``lag`` apart."""
+    @overload
+    def autocorrelation(self, lag: float) -> float: ...
+    @overload
+    def autocorrelation(self, lag: ArrayLike) -> Floats: ...
+    def autocorrelation(self, lag: ArrayLike) -> float | Floats:
+        """The correlation between gaps.
+
+        Parameters
+        ----------
+        lag : int or array
+            How many gaps apart they are.
+
+        Returns
+        -------
+        float or ndarray
+            A correlation for each lag.
+        """
         lag = check.whole_numbers("lag", lag)
-        return check.unwrap(np.where(lag == 0, 1, self.lag1 * self.decay ** np.maximum(lag - 1, 0)))
+        return check.plain(np.where(lag == 0, 1, self.lag1 * self.decay ** np.maximum(lag - 1, 0)))
 
     def gaps(self, rows: int, sizes: Iterable[int], rng: np.random.Generator) -> Iterator[Floats]:
         if self._poisson:

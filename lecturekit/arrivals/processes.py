@@ -11,7 +11,25 @@ from .distributions import Distribution, StationaryExcess, as_distribution, chec
 
 
 class BaseProcess(ABC):
-    """The variability and dependence of arrivals, apart from their rate."""
+    """The variability and dependence of arrivals, apart from their rate.
+
+    It has rate 1 and starts in equilibrium. `Renewal` and `MarkovMECO` are the two kinds; pass one
+    as ``base``, where None means Poisson.
+
+    Attributes
+    ----------
+    idc : float
+        The index of dispersion for counts: the long-run variance of a count over its mean.
+
+    Notes
+    -----
+    Lecture 08 teaches how a base process and a rate make arrivals.
+
+    Examples
+    --------
+    >>> isinstance(lk.MarkovMECO(2, 0.25), lk.BaseProcess)
+    True
+    """
 
     @property
     @abstractmethod
@@ -20,10 +38,40 @@ class BaseProcess(ABC):
 
     @abstractmethod
     def gaps(self, rows: int, sizes: Iterable[int], rng: np.random.Generator) -> Iterator[Floats]:
-        """For each size, the next so many gaps of ``rows`` independent copies."""
+        """Draw the gaps between points, a block at a time.
+
+        Parameters
+        ----------
+        rows : int
+            The number of independent copies of the process.
+        sizes : iterable of int
+            How many to give for each copy in each successive block.
+        rng : Generator
+            The generator to draw from.
+
+        Returns
+        -------
+        iterator of ndarray
+            For each size, the next gaps, with a row for each copy. The mean gap is the unit.
+        """
 
     def points(self, rows: int, sizes: Iterable[int], rng: np.random.Generator) -> Iterator[Floats]:
-        """As ``gaps``, summed into the times of the points."""
+        """Draw the times of the points, a block at a time.
+
+        Parameters
+        ----------
+        rows : int
+            The number of independent copies of the process.
+        sizes : iterable of int
+            How many to give for each copy in each successive block.
+        rng : Generator
+            The generator to draw from.
+
+        Returns
+        -------
+        iterator of ndarray
+            The running sums of `gaps`, in the same layout.
+        """
         reached = np.zeros(rows)
         for block in self.gaps(rows, sizes, rng):
             block[:, 0] += reached
@@ -46,6 +94,25 @@ class Renewal(BaseProcess):
 
     The first gap comes from the stationary excess, so the mean count by time t is exactly t.
 
+    Parameters
+    ----------
+    distribution : Duration or scipy.stats distribution
+        The shape of a gap. Its unit does not matter.
+
+    Attributes
+    ----------
+    distribution
+        As given.
+    idc : float
+        The index of dispersion for counts: the long-run variance of a count over its mean.
+        Here it is the scv of a gap.
+
+    Notes
+    -----
+    Lecture 03 teaches renewal processes, and lecture 08 gives them a changing rate.
+
+    Examples
+    --------
     >>> round(lk.Renewal(lk.fit_moments(5, 0.25)).idc, 6)
     0.25
     """

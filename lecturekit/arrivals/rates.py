@@ -1,7 +1,7 @@
 """The rate interface, and the rates made of straight pieces."""
 
 from abc import ABC, abstractmethod
-from typing import Any, TypeAlias
+from typing import TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,8 +15,22 @@ MAX_BREAKS = 5_000_000
 class Rate(ABC):
     """An arrival rate: zero outside its ``support``, and repeating if it has a ``period``.
 
-    Call it for λ(t). Scalars give scalars and arrays give arrays.
+    Call it for λ(t). Scalars give scalars and arrays give arrays. Make one with `StepRate`,
+    `PiecewiseLinearRate`, `PolynomialRate`, `SinusoidalRate` or `FunctionRate`.
 
+    Attributes
+    ----------
+    support : (float, float)
+        The times outside which the rate is zero; they may be infinite.
+    period : float or None
+        The time after which it repeats.
+
+    Notes
+    -----
+    Lecture 04 teaches the rate and the cumulative rate.
+
+    Examples
+    --------
     >>> rate = lk.StepRate([0, 1, 3], [10, 4])
     >>> rate(0.5), rate.cumulative(2), rate.inverse(14), rate.maximum(1, 3)
     (10.0, 14.0, 2.0, 4.0)
@@ -25,28 +39,100 @@ class Rate(ABC):
     support: tuple[float, float] = (-np.inf, np.inf)
     period: float | None = None
 
-    def __call__(self, t: ArrayLike) -> Any:
-        return check.unwrap(self._value(check.numbers("t", t)))
+    @overload
+    def __call__(self, t: float) -> float: ...
+    @overload
+    def __call__(self, t: ArrayLike) -> Floats: ...
+    def __call__(self, t: ArrayLike) -> float | Floats:
+        """The rate, λ(t).
 
-    def cumulative(self, t: ArrayLike) -> Any:
-        """Λ(t), the integral of the rate from 0 to t."""
-        return check.unwrap(self._cumulative(check.numbers("t", t)))
+        Parameters
+        ----------
+        t : float or array
+            Times.
 
-    def inverse(self, y: ArrayLike) -> Any:
-        """The first t ≥ 0 with Λ(t) ≥ y; infinite if Λ never gets there."""
+        Returns
+        -------
+        float or ndarray
+            Arrivals per unit of time.
+        """
+        return check.plain(self._value(check.numbers("t", t)))
+
+    @overload
+    def cumulative(self, t: float) -> float: ...
+    @overload
+    def cumulative(self, t: ArrayLike) -> Floats: ...
+    def cumulative(self, t: ArrayLike) -> float | Floats:
+        """Λ(t), the integral of the rate from 0 to t.
+
+        Parameters
+        ----------
+        t : float or array
+            Times.
+
+        Returns
+        -------
+        float or ndarray
+            The expected number of arrivals between 0 and t; negative for t before 0.
+        """
+        return check.plain(self._cumulative(check.numbers("t", t)))
+
+    @overload
+    def inverse(self, y: float) -> float: ...
+    @overload
+    def inverse(self, y: ArrayLike) -> Floats: ...
+    def inverse(self, y: ArrayLike) -> float | Floats:
+        """The inverse of `cumulative`.
+
+        Parameters
+        ----------
+        y : float or array
+            Expected numbers of arrivals.
+
+        Returns
+        -------
+        float or ndarray
+            The first time t ≥ 0 with Λ(t) ≥ y; infinite if Λ never gets there.
+        """
         y = check.nonnegative("y", y)
-        return check.unwrap(np.where(y > 0, np.maximum(self._inverse(y), 0.0), 0.0))
+        return check.plain(np.where(y > 0, np.maximum(self._inverse(y), 0.0), 0.0))
 
-    def maximum(self, a: ArrayLike, b: ArrayLike) -> Any:
-        """The least upper bound of the rate on [a, b), or the rate at a if b equals a."""
+    @overload
+    def maximum(self, a: float, b: float) -> float: ...
+    @overload
+    def maximum(self, a: ArrayLike, b: ArrayLike) -> Floats: ...
+    def maximum(self, a: ArrayLike, b: ArrayLike) -> float | Floats:
+        """The least upper bound of the rate on [a, b), or the rate at a if b equals a.
+
+        Parameters
+        ----------
+        a, b : float or array
+            The start and end of each interval.
+
+        Returns
+        -------
+        float or ndarray
+            Arrivals per unit of time.
+        """
         a, b = check.broadcast(a=check.numbers("a", a), b=check.numbers("b", b))
         if (b < a).any():
             raise ValueError("b must not be less than a")
-        return check.unwrap(self._maximum(a, b) if a.size else np.empty(a.shape))
+        return check.plain(self._maximum(a, b) if a.size else np.empty(a.shape))
 
     @abstractmethod
     def breaks(self, a: float, b: float) -> Floats:
-        """The times in [a, b] that cut the rate into smooth, monotone pieces."""
+        """The times that cut the rate into smooth, monotone pieces.
+
+        Parameters
+        ----------
+        a, b : float
+            The start and end of the span to search.
+
+        Returns
+        -------
+        ndarray
+            Sorted times in [a, b].
+        """
 
     @abstractmethod
     def _value(self, t: Floats) -> Floats: ...
@@ -94,6 +180,24 @@ def between(times: Floats, a: float, b: float) -> Floats:
 class ConstantRate(Rate):
     """The same rate at all times. A plain number works wherever this does.
 
+    Parameters
+    ----------
+    value : float
+        Arrivals per unit of time.
+
+    Attributes
+    ----------
+    value : float
+        As given.
+    support, period
+        As for any `Rate`, whose methods it has.
+
+    Notes
+    -----
+    Lecture 02 teaches the Poisson process with a constant rate.
+
+    Examples
+    --------
     >>> lk.ConstantRate(4).cumulative([0.5, 2])
     array([2., 8.])
     """
@@ -200,6 +304,28 @@ def _levels(values: ArrayLike, size: int, rule: str) -> Floats:
 class StepRate(_PiecewiseRate):
     """``values[i]`` on [edges[i], edges[i + 1]); the last bin is closed unless ``periodic``.
 
+    Parameters
+    ----------
+    edges : array
+        The times at which the bins start, and the end of the last, in increasing order.
+    values : array
+        Arrivals per unit of time in each bin (not the count in the bin).
+    periodic : bool
+        Repeat for ever in both directions. Otherwise the rate is zero outside the edges.
+
+    Attributes
+    ----------
+    edges, values : ndarray
+        Read-only copies of those given.
+    support, period
+        As for any `Rate`, whose methods it has.
+
+    Notes
+    -----
+    Lecture 04 teaches rates that change with time.
+
+    Examples
+    --------
     >>> lk.StepRate([0, 8, 24], [2, 10], periodic=True)([7, 9, 31])
     array([ 2., 10.,  2.])
     """
@@ -236,6 +362,28 @@ class StepRate(_PiecewiseRate):
 class PiecewiseLinearRate(_PiecewiseRate):
     """Straight lines through the points (knots[i], values[i]).
 
+    Parameters
+    ----------
+    knots : array
+        Times, in increasing order.
+    values : array
+        Arrivals per unit of time at each knot.
+    periodic : bool
+        Repeat for ever in both directions. Otherwise the rate is zero outside the knots.
+
+    Attributes
+    ----------
+    knots, values : ndarray
+        Read-only copies of those given.
+    support, period
+        As for any `Rate`, whose methods it has.
+
+    Notes
+    -----
+    Lecture 04 teaches rates that change with time.
+
+    Examples
+    --------
     >>> lk.PiecewiseLinearRate([0, 2, 4], [0, 10, 0]).cumulative(4)
     20.0
     """

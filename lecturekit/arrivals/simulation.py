@@ -46,12 +46,36 @@ def simulate_arrivals(
     replications: int | None = None,
     rng: Seed = None,
 ) -> Floats | list[Floats]:
-    """Sorted arrival times on [0, horizon]; with ``replications``, a list of such arrays.
+    """Simulate the times of arrivals on [0, horizon].
 
-    ``base`` is the rate-1 process whose clock is changed; None gives a Poisson process.
-    ``method`` is "inversion" or "thinning". Thinning is for Poisson arrivals only, because it
-    would change the variability of any other base. The limit is 50 million expected points.
+    The limit is 50 million expected points in all.
 
+    Parameters
+    ----------
+    rate : Rate or float
+        Arrivals per unit of time. Any part of it before time 0 is not used.
+    horizon : float
+        The time at which to stop.
+    base : BaseProcess, optional
+        The rate-1 process whose clock is changed. The default gives a Poisson process.
+    method : {"inversion", "thinning"}
+        Thinning is for Poisson arrivals only: it would change the variability of any other base.
+    replications : int, optional
+        The number of independent paths, if a list of them is wanted.
+    rng : int or Generator, optional
+        A seed, or the generator to draw from.
+
+    Returns
+    -------
+    ndarray, or list of ndarray
+        Sorted times, in the unit of ``horizon``; with ``replications``, one array for each path.
+
+    Notes
+    -----
+    Lecture 04 teaches thinning and inversion, and lecture 08 other base processes.
+
+    Examples
+    --------
     >>> lk.simulate_arrivals(lk.StepRate([0, 1, 2], [0, 4]), 2, rng=1).round(2)
     array([1.27, 1.35])
     """
@@ -61,7 +85,7 @@ def simulate_arrivals(
     if thinning and not isinstance(process, Poisson):
         raise ValueError("method 'thinning' would change the variability of base; use 'inversion'")
     rows = 1 if replications is None else checked_replications(replications)
-    bound = rate.maximum(0, horizon) if thinning else 0.0
+    bound = rate.maximum(0.0, horizon) if thinning else 0.0
     total = bound * horizon if thinning else rate.cumulative(horizon)
     remedy = "lower rate, horizon or replications"
     check.within_limit("the expected number of points", total * rows, MAX_ARRIVALS, remedy)

@@ -1,6 +1,7 @@
 """Rates given by a formula."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,28 @@ from .rates import MAX_BREAKS, Rate, between
 class SinusoidalRate(Rate):
     """``mean + amplitude * sin(frequency * t)`` at all times; the frequency is in radians.
 
+    Parameters
+    ----------
+    mean : float
+        The average number of arrivals per unit of time.
+    amplitude : float
+        The swing either side of the mean, which it must not exceed.
+    frequency : float
+        Radians per unit of time: ``2 * np.pi / 24`` for a daily cycle in hours.
+
+    Attributes
+    ----------
+    mean, amplitude, frequency : float
+        As given.
+    support, period
+        As for any `Rate`, whose methods it has.
+
+    Notes
+    -----
+    Lecture 09 teaches the load that this rate brings, and lecture 11 staffs it.
+
+    Examples
+    --------
     >>> round(lk.SinusoidalRate(30, 20, 5).maximum(0, 1), 6)
     50.0
     """
@@ -71,7 +94,7 @@ class _BoundedRate(Rate):
     def breaks(self, a: float, b: float) -> Floats:
         return between(self._breaks, a, b)
 
-    def _inside(self, t: Floats) -> Any:
+    def _inside(self, t: Floats) -> check.Flags:
         return (t >= self.support[0]) & (t <= self.support[1])
 
     def _inverse(self, y: Floats) -> Floats:
@@ -86,6 +109,26 @@ class _BoundedRate(Rate):
 class PolynomialRate(_BoundedRate):
     """A polynomial, lowest power first, on ``support = (start, end)``.
 
+    Parameters
+    ----------
+    coefficients : array
+        Of 1, t, t², and so on. They give arrivals per unit of time, which must not be negative.
+    support : (float, float)
+        The start and end. The rate is zero outside them.
+
+    Attributes
+    ----------
+    coefficients : ndarray
+        A read-only copy of those given.
+    support, period
+        As for any `Rate`, whose methods it has.
+
+    Notes
+    -----
+    Lecture 09 teaches the museum, whose rate is a parabola.
+
+    Examples
+    --------
     >>> round(lk.PolynomialRate([0, 80, -10], (0, 8)).cumulative(8), 2)
     853.33
     """
@@ -124,6 +167,27 @@ class FunctionRate(_BoundedRate):
     The function is integrated adaptively from about 10,000 points, so a spike narrower than
     1/5,000 of the support can be missed.
 
+    Parameters
+    ----------
+    function : callable
+        From a time to arrivals per unit of time. It may be written for one time at a time; it is
+        given whole arrays, which is faster, only if a trial shows that the answers are the same.
+    support : (float, float)
+        The start and end. The rate is zero outside them.
+
+    Attributes
+    ----------
+    function : callable
+        As given.
+    support, period
+        As for any `Rate`, whose methods it has.
+
+    Notes
+    -----
+    Lecture 04 teaches rates that change with time.
+
+    Examples
+    --------
     >>> round(lk.FunctionRate(np.exp, (0, 1)).cumulative(1), 6)
     1.718282
     """
@@ -134,6 +198,13 @@ class FunctionRate(_BoundedRate):
             raise TypeError(f"function must be callable, got {function!r:.60}")
         self.function = function
         knots = np.linspace(*self.support, 513)
+        self._takes_arrays = _takes_arrays(function, knots[:-1:8] + np.diff(knots[::8]) / np.pi)
+        self._last = self.support[1]
+        try:
+            self._evaluate(knots[-1:])
+        except LookupError:
+            # A table such as hourly[int(t)] has no entry for the very end.
+            self._last -= min(1e-12 * np.abs(knots).max(), 1e-3 * np.ptp(knots))
         noise, finest = 1e-13 * self._evaluate(knots).max(), 1e-13 * np.ptp(knots)
         self._table = Interpolant.fit(self._evaluate, knots, noise=noise, finest=finest)
         self._area_at_zero = self._table.head(np.zeros(()))
@@ -143,12 +214,16 @@ class FunctionRate(_BoundedRate):
         return f"FunctionRate({getattr(self.function, '__name__', 'function')}, {self.support})"
 
     def _evaluate(self, t: Floats) -> Floats:
-        try:
-            values = np.broadcast_to(self.function(t), t.shape)
-        except (TypeError, ValueError):
-            # Written for one time at a time, with `if` or the math module.
-            values = np.reshape([self.function(one) for one in t.ravel().tolist()], t.shape)
-        return check.nonnegative("the value of function", values)
+        # Clipping makes a copy, which a function that does `t %= 24` is free to overwrite.
+        times = np.clip(t.ravel(), self.support[0], self._last)
+        if self._takes_arrays and times.size:
+            values = self.function(times)
+        else:
+            values = [self.function(time) for time in times.tolist()]
+        heights = check.nonnegative("the value of function", values)
+        if heights.size != t.size:
+            raise ValueError("function must return one number for each time")
+        return heights.reshape(t.shape)
 
     def _summits(self) -> Floats:
         knots = self._table.knots
@@ -162,7 +237,34 @@ class FunctionRate(_BoundedRate):
         return np.where(np.isfinite(found.x), found.x, grid[top])
 
     def _value(self, t: Floats) -> Floats:
-        return np.where(self._inside(t), self._evaluate(np.clip(t, *self.support)), 0.0)
+        return np.where(self._inside(t), self._evaluate(t), 0.0)
 
     def _cumulative(self, t: Floats) -> Floats:
         return np.asarray(self._table.head(t) - self._area_at_zero)
+
+
+def _takes_arrays(function: Callable[[Any], Any], times: Floats) -> bool:
+    """Whether an array of times gets the answers that the times would get one by one.
+
+    Not raising is no proof: ``np.min([t, 24 - t])`` takes the minimum over all the times.
+    """
+    try:
+        together = np.array(function(times.copy()), float)
+    except Exception:
+        # Written for one time, with `if` or the math module. A real fault is raised again later.
+        return False
+    if together.shape != times.shape:
+        return False
+
+    def agrees(alone: list[Any]) -> bool:
+        noise = 1e-9 * np.abs(together).max()
+        return np.allclose(np.ravel(alone), together, rtol=0, atol=noise)
+
+    if not np.isfinite(together).all():
+        return True  # So that the error names the value.
+    with suppress(Exception):
+        return agrees([function(time) for time in times.tolist()])
+    # Written for arrays only, with `t.astype(int)` or a mask.
+    if not agrees([function(np.array([time])) for time in times]):
+        raise ValueError("the value of function at a time must not depend on the other times given")
+    return True

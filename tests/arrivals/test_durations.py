@@ -75,3 +75,54 @@ def test_moments_that_diverge_are_infinite_whatever_scipy_says():
 def test_what_is_not_a_duration_is_refused(law, fault):
     with pytest.raises((ValueError, TypeError), match=fault):
         lk.stationary_excess(law)
+
+
+def test_a_bounded_distribution_has_every_moment():
+    shape, top = 1.1, 1e6
+    first, second = (shape / (k - shape) * (top ** (k - shape) - 1) for k in (1, 2))
+    scv = second * (1 - top**-shape) / first**2 - 1
+    assert lk.Renewal(stats.truncpareto(shape, top)).idc == pytest.approx(scv)
+    assert round(scv) == 4524
+    load = lk.offered_load(1, stats.loguniform(1e-3, 1e6), 0, start=-np.inf)
+    assert load == pytest.approx((1e6 - 1e-3) / np.log(1e9))
+
+
+HISTOGRAM = stats.rv_histogram(([3, 3], [1, 1.5, 2]))
+ONE_TO_TWO = {
+    "histogram": HISTOGRAM,
+    "frozen histogram": stats.rv_histogram(([3, 3], [0, 1, 2]))(loc=1, scale=0.5),
+    "new style": stats.Uniform(a=1, b=2),
+    "shifted": stats.Uniform(a=0, b=1) + 1,
+    "mixture": stats.Mixture([stats.Uniform(a=1, b=1.5), stats.Uniform(a=1.5, b=2)]),
+}
+
+
+@pytest.mark.parametrize("law", ONE_TO_TWO.values(), ids=ONE_TO_TWO)
+def test_every_kind_of_scipy_distribution_is_a_duration(law):
+    assert lk.Renewal(law).idc == pytest.approx(1 / 27, rel=1e-5)
+    assert lk.stationary_excess(law).mean() == pytest.approx(7 / 9, rel=1e-5)
+    assert lk.offered_load(8, law, [1, 1.5, 3]) == pytest.approx([8, 11, 12])
+    gaps = 1.5 * np.diff(lk.simulate_arrivals(1, 2000, base=lk.Renewal(law), rng=1))
+    assert stats.kstest(gaps, stats.uniform(1, 1).cdf).pvalue > 1e-4
+
+
+def test_a_histogram_of_many_bins_is_integrated_exactly():
+    times = np.random.default_rng(1).lognormal(size=5000)
+    counts, edges = np.histogram(times, 2000)
+    load = lk.offered_load(1, stats.rv_histogram((counts, edges)), edges[-1])
+    assert load == pytest.approx(np.average(edges[1:] + edges[:-1], weights=counts) / 2, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("law", "fault"),
+    [
+        (stats.Normal(mu=5, sigma=1), "can be negative"),
+        (stats.Uniform(a=[1, 2], b=3), "invalid parameters"),
+        (stats.Binomial(n=5, p=0.5), "continuous"),
+        (stats.expon, "frozen"),
+        (stats.lognorm(1, loc=-0.01), "floc=0"),
+    ],
+)
+def test_other_scipy_objects_are_refused_with_the_reason(law, fault):
+    with pytest.raises((ValueError, TypeError), match=fault):
+        lk.Renewal(law)

@@ -87,3 +87,58 @@ def test_an_edge_starts_its_bin_in_every_period():
     for day in (-2, 0, 1, 30):
         np.testing.assert_array_equal(rate((288 * day + np.arange(288)) / 12), np.arange(288))
     np.testing.assert_array_equal(rate(24 + np.arange(288) / 12), np.arange(288))
+
+
+HOURLY = [float(hour % 7) for hour in range(24)]
+
+
+def office_hours(t):
+    t %= 24
+    return np.where((t >= 8) & (t < 17), 10, 2)
+
+
+def two_peaks(t):
+    return np.sum([np.exp(-((t - 8) ** 2)), 2 * np.exp(-((t - 16) ** 2))])
+
+
+@pytest.mark.parametrize(
+    ("function", "end", "total"),
+    [
+        (lambda t: np.min([t, 24 - t]), 24, 144),
+        (two_peaks, 24, 3 * math.sqrt(math.pi)),
+        (lambda t: t * np.max([np.sign(t - 2), 0 * t]), 4, 6),
+        (lambda t: 2 * t if np.any(t > 2) else t, 4, 14),
+        (np.vectorize(lambda t: 0 if t < 1 else 2.5), 3, 5),
+        (lambda t: 5, 3, 15),
+        (office_hours, 72, 360),
+        (lambda t: HOURLY[int(t)], 24, sum(HOURLY)),
+        (lambda t: HOURLY[int(t * 6)], 4, sum(HOURLY) / 6),
+        (lambda t: dict(enumerate(HOURLY))[t // 1], 24, sum(HOURLY)),
+        (lambda t: np.array(HOURLY)[t.astype(int)], 24, sum(HOURLY)),
+    ],
+)
+def test_a_function_means_what_it_gives_for_one_time(function, end, total):
+    rate = lk.FunctionRate(function, (0, end))
+    assert rate.cumulative(end) == pytest.approx(total)
+    times = (np.arange(7200) + 0.5) * end / 7200
+    assert rate(times).mean() * end == pytest.approx(total, rel=1e-6)
+    assert times[-1] == 7199.5 * end / 7200
+
+
+def test_a_table_of_rates_holds_its_last_level_at_the_end():
+    rate = lk.FunctionRate(lambda t: HOURLY[int(t)], (0, 24))
+    assert (rate(24), rate.maximum(0, 24)) == (HOURLY[-1], max(HOURLY))
+
+
+@pytest.mark.parametrize(
+    ("function", "error", "message"),
+    [
+        (lambda t: t / t.max(), ValueError, "other times"),
+        (lambda t: [t, t], ValueError, "one number"),
+        (lambda t: t * np.nan, ValueError, "NaN"),
+        (lambda t: HOURLY[int(t)], IndexError, "out of range"),
+    ],
+)
+def test_a_function_that_is_no_rate_is_refused(function, error, message):
+    with pytest.raises(error, match=message):
+        lk.FunctionRate(function, (0, 25))

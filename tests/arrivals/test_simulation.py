@@ -125,3 +125,23 @@ def test_splitting_follows_the_probabilities_and_superposing_undoes_it():
     np.testing.assert_array_equal(lk.superpose(late, early), times)
     streams = lk.split(times, [0.2, 0.3, 0.5], rng=11)
     assert_mean(np.column_stack([np.isin(times, stream) for stream in streams]), [0.2, 0.3, 0.5])
+
+
+def by_day_or_night(t):
+    t %= 24
+    return [t < 12, t >= 12]
+
+
+@pytest.mark.parametrize(
+    "probabilities",
+    [
+        by_day_or_night,
+        lambda t: [1, 0] if t % 24 < 12 else [0, 1],
+        lambda t: [[1, 0], [0, 1]][int(t // 12) % 2],
+        lambda t: [np.min([t % 24 < 12]), np.max([t % 24 >= 12])],
+    ],
+)
+def test_split_keeps_the_times_however_the_function_is_written(probabilities):
+    day, night = lk.split([1, 13, 25, 37], probabilities)
+    assert (day.tolist(), night.tolist()) == ([1, 25], [13, 37])
+    assert [stream.size for stream in lk.split([], probabilities)] == [0, 0]
