@@ -29,6 +29,10 @@ def load_bank_calls() -> "pd.Series[int]":
     Series
         Counts, indexed by the start of the interval.
 
+    Notes
+    -----
+    Lecture 01 introduces these calls, and lectures 11 and 12 staff them.
+
     Examples
     --------
     >>> calls = lk.load_bank_calls()
@@ -49,6 +53,10 @@ def load_pedestrians() -> pd.DataFrame:
     DataFrame
         A column of counts for each sensor, indexed by the start of the hour.
 
+    Notes
+    -----
+    Lecture 01 introduces these counts, and lecture 05 fits their typical weekday.
+
     Examples
     --------
     >>> list(lk.load_pedestrians().columns)
@@ -67,6 +75,10 @@ def load_police_stops() -> pd.DataFrame:
     -------
     DataFrame
         Indexed by the time of the stop. The column ``problem`` is "suspicious" or "traffic".
+
+    Notes
+    -----
+    Lecture 01 introduces these stops, and lecture 06 tests them.
 
     Examples
     --------
@@ -89,6 +101,10 @@ def load_emails() -> pd.DataFrame:
     DataFrame
         Indexed by the time of the message. The column ``spam`` is True or False.
 
+    Notes
+    -----
+    Lecture 06 tests whether these messages are Poisson.
+
     Examples
     --------
     >>> emails = lk.load_emails()
@@ -108,6 +124,10 @@ def load_flights() -> pd.DataFrame:
     DataFrame
         Indexed by the scheduled departure. The column ``actual`` is the actual departure, or NaT
         for a flight that did not leave.
+
+    Notes
+    -----
+    Lecture 02 uses these flights as an example of scheduled arrivals.
 
     Examples
     --------
@@ -174,6 +194,10 @@ def load_coal_disasters() -> Floats:
     -------
     ndarray
         Sorted decimal years. Two explosions share a day.
+
+    Notes
+    -----
+    Lecture 04 uses these dates for a rate that changes over decades.
 
     Examples
     --------

@@ -31,6 +31,16 @@ class Days:
         The reason for each day that fell on a chosen weekday and was not kept, by ISO date.
     unused : int
         The number of stamps not in ``times``: out of hours, on other weekdays or on days left out.
+
+    Notes
+    -----
+    Lecture 01 teaches looking at arrivals day by day.
+
+    Examples
+    --------
+    >>> days = lk.split_days(["2024-05-06 09:15", "2024-05-06 10:00"], opening=(9, 11))
+    >>> len(days), days.edges(60), days.counts(60).to_numpy().tolist()
+    (1, array([ 9., 10., 11.]), [[1, 1]])
     """
 
     dates: pd.DatetimeIndex
@@ -45,11 +55,33 @@ class Days:
         return calendar.bin_edges(start, end, calendar.bin_width(minutes))
 
     def edges(self, minutes: float) -> Floats:
-        """Edges, in hours, of the bins of this many minutes that fill the opening hours."""
+        """The edges of equal bins over the opening hours.
+
+        Parameters
+        ----------
+        minutes : float
+            The width of a bin. A whole number of bins must fill the opening hours.
+
+        Returns
+        -------
+        ndarray
+            Hours since midnight, from opening to closing.
+        """
         return self._edges(minutes) / HOUR
 
     def counts(self, minutes: float) -> pd.DataFrame:
-        """A day table: a row for each day, a column for each bin, labelled by its start hour."""
+        """Count the arrivals in equal bins, to make a day table.
+
+        Parameters
+        ----------
+        minutes : float
+            The width of a bin. A whole number of bins must fill the opening hours.
+
+        Returns
+        -------
+        DataFrame
+            Arrivals, with a row for each day and a column for each bin, labelled by its start hour.
+        """
         edges = self._edges(minutes)
         cells = len(self) * (edges.size - 1)
         check.within_limit("the number of bins", cells, calendar.MOST_CELLS, "raise minutes")
@@ -87,6 +119,7 @@ def split_days(
         changes during opening hours is left out. Without one, name such days in ``exclude``.
     opening : (float, float)
         Keep arrivals from the first hour up to, but not at, the second. (22, 30) is a night.
+        Any minute will do: 11:50 is ``11 + 50 / 60``.
     weekdays : sequence, optional
         0 (Monday) to 6 (Sunday), or names such as "Mon". The default is all seven.
     exclude : sequence of dates
@@ -101,8 +134,13 @@ def split_days(
     Returns
     -------
     Days
-        With ``dates``, ``times``, ``resolution``, ``edges(minutes)`` and ``counts(minutes)``;
-        ``left_out`` and ``unused`` say what was dropped.
+        ``dates``; ``times`` and ``opening`` in hours since midnight; ``resolution`` in hours; and
+        the methods ``edges(minutes)`` and ``counts(minutes)``. ``left_out`` gives the reason for
+        each day dropped, and ``unused`` counts the stamps dropped.
+
+    Notes
+    -----
+    Lecture 01 teaches looking at arrivals day by day.
 
     Examples
     --------
@@ -184,13 +222,16 @@ def day_table(
     Parameters
     ----------
     counts : Series
-        Counts of equal intervals, indexed by the start of each. NaN is a missing count.
+        Counts of equal intervals, indexed by the start of each. NaN is a missing count. Starts
+        that have drifted off the whole second, as in a spreadsheet, are put back on it.
     opening : (float, float), optional
         Hours since midnight. The default is the span that most days cover, in whole bins.
-    weekdays, exclude
-        As in `split_days`.
+    weekdays : sequence, optional
+        0 (Monday) to 6 (Sunday), or names such as "Mon". The default is all seven.
     minutes : float, optional
         Width of a bin, a multiple of the interval. The default is the interval itself.
+    exclude : sequence of dates
+        Days to leave out, such as holidays.
     keep_empty : bool
         Keep the days whose counts are all zero, instead of taking them as closed.
     fill_missing : bool
@@ -199,8 +240,13 @@ def day_table(
     Returns
     -------
     DataFrame
-        Columns are labelled by start hour. ``attrs["left_out"]`` gives the reason for each day left
-        out, and ``attrs["unused"]`` the number of arrivals that are not in the table.
+        Arrivals in each bin, with rows labelled by date and columns by start hour.
+        ``attrs["left_out"]`` gives the reason for each day left out, and ``attrs["unused"]`` the
+        number of arrivals that are not in the table.
+
+    Notes
+    -----
+    Lecture 01 teaches looking at arrivals day by day.
 
     Examples
     --------

@@ -11,6 +11,7 @@ from scipy import special
 from .._validate import Floats
 
 _SERIES_FROM = 40
+_FACTORIALS = special.factorial(np.arange(_SERIES_FROM))
 
 
 def ks_statistic(ordered: Floats) -> Floats:
@@ -71,7 +72,7 @@ def _durbin(statistic: Floats, n: int) -> Floats:
             matrices[:, :, 0] -= powers
             matrices[:, -1, :] -= powers[:, ::-1]
             matrices[:, -1, 0] += np.maximum(2 * h - 1, 0) ** size
-            matrices /= special.factorial(np.maximum(steps, 0))
+            matrices /= _FACTORIALS[np.maximum(steps, 0)]
             middle = np.linalg.matrix_power(matrices, n)[:, k - 1, k - 1]
             cdf[batch] = middle * (math.factorial(n) / n**n)
     return cdf

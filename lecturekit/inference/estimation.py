@@ -22,10 +22,21 @@ class RateEstimate:
         Edges of the bins.
     values, low, high : ndarray
         For each bin, arrivals per unit of time and the ends of its confidence interval.
+    rate : StepRate
+        The estimate as a function of time.
     days : int
         The number of days averaged.
     confidence : float
         The level of each interval on its own.
+
+    Notes
+    -----
+    Lecture 05 teaches estimating a rate.
+
+    Examples
+    --------
+    >>> lk.estimate_rate([[4, 1], [6, 3]], [9, 9.5, 10]).rate
+    StepRate([ 9. ,  9.5, 10. ], [10.,  4.])
     """
 
     edges: Floats
@@ -58,6 +69,8 @@ def estimate_rate(
 
     It assumes independent days, and is for the mean over days, not for the rate on a new day. A
     single day shows nothing of how days differ, and gets the Poisson interval for its own rate.
+    If busy days come in runs the interval is too narrow: with a correlation of 0.5 from one day to
+    the next, a 95% interval covers about 76%. For a new day, use `forecast_days`.
 
     Parameters
     ----------
@@ -71,7 +84,12 @@ def estimate_rate(
     Returns
     -------
     RateEstimate
-        With ``edges``, ``values``, ``low``, ``high`` and ``rate``.
+        ``values``, ``low``, ``high`` and ``rate`` are arrivals per unit of ``edges``, which for a
+        day table is the hour. ``days`` counts the rows, and ``confidence`` is as given.
+
+    Notes
+    -----
+    Lecture 05 teaches these intervals and the choice of bins.
 
     Examples
     --------
@@ -113,15 +131,21 @@ def smooth_rate(
 
     Parameters
     ----------
-    table, edges
-        As in `estimate_rate`. The bins must be of equal width.
+    table : DataFrame or array
+        Counts with a row for each day and a column for each bin, or a single day's counts.
+    edges : array, optional
+        Edges of the bins, equally spaced. By default they are read from the labels of a day table.
     bandwidth : float
         Standard deviation of the kernel, in the unit of the edges (hours for a day table).
 
     Returns
     -------
     PiecewiseLinearRate
-        Through the smoothed values at the midpoints of the bins.
+        Arrivals per unit of ``edges``, through the smoothed values at the midpoints of the bins.
+
+    Notes
+    -----
+    Lecture 01 teaches smoothing, and the spike that it misses.
 
     Examples
     --------

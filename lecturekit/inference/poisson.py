@@ -18,7 +18,28 @@ from ._kolmogorov import ks_statistic
 
 @dataclass(frozen=True, eq=False)
 class PoissonTestResult:
-    """The KS distance, its exact p-value, and the pooled values that were tested, sorted."""
+    """The result of `poisson_test`.
+
+    Attributes
+    ----------
+    method : str
+        The test that was made.
+    statistic : float
+        The Kolmogorov-Smirnov distance between the ECDF of ``uniforms`` and the uniform CDF.
+    pvalue : float
+        The exact chance of a distance at least this large, if the arrivals are Poisson.
+    uniforms : ndarray
+        The pooled values that were tested, sorted, between 0 and 1. `plot_ecdf` draws them.
+
+    Notes
+    -----
+    Lecture 06 teaches the tests.
+
+    Examples
+    --------
+    >>> lk.poisson_test([1, 2, 6], [0, 10], method="cu").uniforms
+    array([0.1, 0.2, 0.6])
+    """
 
     method: str
     statistic: float
@@ -45,21 +66,33 @@ def poisson_test(
 
     Parameters
     ----------
-    times
+    times : array, or list of arrays
         Arrival times in any order, or a list with one such array for each day.
-    edges
+    edges : array
         The ends of the test intervals, which must cover every time. Each interval of each day is
         transformed on its own and the results are pooled, so every one may have its own rate.
-    method
+    method : str
         "lewis", "log", "cu" (conditional uniform) or "standard". The standard test lays the days
         end to end on the clock Λ(t) and compares the gaps with the exponential; it uses only the
         first and last edge, since restarting at every edge would cut long gaps short.
-    resolution
+    resolution : float
         The tick of the clock that truncated the times. Uniform noise on [0, resolution) undoes
         it; a time that this carries past the last edge is left out. Ties without it draw a warning.
-    rate
+    rate : Rate, float or a list of them, optional
         For the standard test only: the true rate, or one for each day. A rate fitted to these
         same times makes the p-value far too large.
+    rng : int or Generator, optional
+        A seed, or the generator, for the noise that ``resolution`` adds.
+
+    Returns
+    -------
+    PoissonTestResult
+        ``statistic`` (the KS distance), ``pvalue``, ``uniforms`` (the values tested) and
+        ``method``. None has a unit.
+
+    Notes
+    -----
+    Lecture 06 teaches the tests, and lecture 07 compares their power.
 
     Examples
     --------
@@ -99,18 +132,24 @@ def _checked_days(times: Any, edges: Floats) -> list[Floats]:
         np.sort(check.one_dimensional("times", check.numbers("times", day)))
         for day in (times if nested else [times])
     ]
-    if outside := sum(int(((day < edges[0]) | (day > edges[-1])).sum()) for day in days):
+    first, last = edges[0] - _slack(edges), edges[-1] + _slack(edges)
+    if outside := sum(int(((day < first) | (day > last)).sum()) for day in days):
         raise ValueError(
             f"times has {outside} values outside edges [{edges[0]:g}, {edges[-1]:g}]; "
             "widen edges, or select the times inside them"
         )
-    return days
+    return [np.clip(day, edges[0], edges[-1]) for day in days]
+
+
+def _slack(edges: Floats) -> float:
+    """A time this near to an edge is on it: 0.3 starts the interval whose edge is 3 * 0.1."""
+    return float(8 * np.spacing(np.abs(edges).max()))
 
 
 def _conditional(days: list[Floats], edges: Floats, method: str) -> Floats:
     times = np.concatenate(days)
-    interval = np.searchsorted(edges[1:-1], times, "right")
-    positions = (times - edges[interval]) / np.diff(edges)[interval]
+    interval = np.searchsorted(edges[1:-1] - _slack(edges), times, "right")
+    positions = np.maximum(times - edges[interval], 0) / np.diff(edges)[interval]
     day = np.repeat(np.arange(len(days)), [one.size for one in days])
     counts = np.unique(day * edges.size + interval, return_counts=True)[1]
     transform = _transforms.CONDITIONAL[method]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from .. import _validate as check
 from .._validate import Floats, Ints, Seed
@@ -29,11 +29,37 @@ def power_study(
 ) -> pd.DataFrame:
     """How often each test rejects ``base`` (None is Poisson), seen at rate 1 on [0, horizon].
 
-    The table has a row for each method, and the columns ``power``, ``mean_pvalue``, and
-    ``ci_low`` and ``ci_high``, an exact 95% interval for the power. All four tests see the same
-    paths, as one interval; a path with no arrivals has p-value 1. With ``resolution`` the times
-    are truncated to that tick first, and with ``unround`` they then get uniform noise.
+    All four tests see the same paths, as one interval; a path with no arrivals has p-value 1.
 
+    Parameters
+    ----------
+    base : BaseProcess or None
+        The process, such as `Renewal` or `MarkovMECO`. None is Poisson.
+    horizon : float
+        The length of each path, which is also its expected number of arrivals.
+    replications : int
+        The number of paths.
+    alpha : float
+        The level: a test rejects when its p-value is at most this.
+    resolution : float
+        Truncate the times to this tick first, in mean gaps; 0 leaves them alone.
+    unround : bool
+        Then add uniform noise of one tick, as `poisson_test` does.
+    rng : int or Generator, optional
+        A seed, or the generator to draw from.
+
+    Returns
+    -------
+    DataFrame
+        A row for each method. ``power`` is the share of paths rejected, ``ci_low`` and ``ci_high``
+        are an exact 95% interval for it, and ``mean_pvalue`` is the average p-value.
+
+    Notes
+    -----
+    Lecture 07 teaches size and power.
+
+    Examples
+    --------
     >>> lk.power_study(lk.Renewal(lk.fit_moments(1, 2)), rng=1).power.round(1).to_dict()
     {'lewis': 0.9, 'standard': 0.6, 'log': 0.6, 'cu': 0.3}
     """
@@ -41,11 +67,11 @@ def power_study(
     pvalues = simulated_pvalues(
         _paths(base, horizon, replications, resolution, unround, rng), horizon
     )
-    rows = []
-    for row in pvalues:
-        rejected = int((row <= alpha).sum())
-        low, high = stats.binomtest(rejected, row.size).proportion_ci()
-        rows.append((rejected / row.size, row.mean(), low, high))
+    rejected, paths = (pvalues <= alpha).sum(axis=1), pvalues.shape[1]
+    # Clopper and Pearson's limits, which stats.binomtest finds by a slower search.
+    low = np.where(rejected > 0, special.betaincinv(rejected, paths - rejected + 1, 0.025), 0)
+    high = np.where(rejected < paths, special.betaincinv(rejected + 1, paths - rejected, 0.975), 1)
+    rows = np.column_stack([rejected / paths, pvalues.mean(axis=1), low, high])
     columns = ["power", "mean_pvalue", "ci_low", "ci_high"]
     return pd.DataFrame(rows, index=pd.Index(METHODS, name="method"), columns=columns)
 
@@ -61,9 +87,32 @@ def average_ecdf(
 ) -> pd.DataFrame:
     """The ECDF of each test's uniforms, averaged over the paths that have arrivals.
 
-    The table has a column for each method and a row for x = 0, 0.005, ..., 1. The arguments
-    are those of `power_study`.
+    Parameters
+    ----------
+    base : BaseProcess or None
+        The process, such as `Renewal` or `MarkovMECO`. None is Poisson.
+    horizon : float
+        The length of each path, which is also its expected number of arrivals.
+    replications : int
+        The number of paths.
+    resolution : float
+        Truncate the times to this tick first, in mean gaps; 0 leaves them alone.
+    unround : bool
+        Then add uniform noise of one tick, as `poisson_test` does.
+    rng : int or Generator, optional
+        A seed, or the generator to draw from.
 
+    Returns
+    -------
+    DataFrame
+        The share of uniforms up to x: a column for each method, a row for x = 0, 0.005, ..., 1.
+
+    Notes
+    -----
+    Lecture 07 uses these curves to show why the tests differ in power.
+
+    Examples
+    --------
     >>> lk.average_ecdf(None, replications=500, rng=1).loc[0.5].round(1).tolist()
     [0.5, 0.5, 0.5, 0.5]
     """
@@ -88,7 +137,8 @@ def simulated_pvalues(chunks: Iterator[tuple[Floats, Ints]], horizon: float) -> 
         statistics = np.zeros((len(METHODS), counts.size))
         for members, indices in equal_counts(counts):
             statistics[:, members] = [ks_statistic(u) for u in _uniforms(points[indices], horizon)]
-        pvalues.append([ks_pvalue(row, counts.astype(float)) for row in statistics])
+        sizes = np.tile(counts.astype(float), len(METHODS))
+        pvalues.append(ks_pvalue(statistics.ravel(), sizes).reshape(statistics.shape))
     return np.hstack(pvalues)
 
 

@@ -170,7 +170,7 @@ def forecast_days(
     parts = {"expected": expected, "low": low, "high": high}
     return DaysForecast(
         pd.DataFrame({name: part[:, -1] for name, part in parts.items()}, index),
-        *(pd.DataFrame(part[:, :-1], index, table.columns) for part in parts.values()),
+        **{name: pd.DataFrame(part[:, :-1], index, table.columns) for name, part in parts.items()},
         edges=bounds,
         confidence=level,
         errors=len(errors[-1]),

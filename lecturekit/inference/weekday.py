@@ -48,6 +48,17 @@ class TypicalWeekday:
         A daily total outside these prunes its week.
     edges : ndarray
         Edges of the blocks within a day, in hours since midnight.
+
+    Notes
+    -----
+    Lecture 05 teaches the typical weekday.
+
+    Examples
+    --------
+    >>> people = lk.load_pedestrians().loc["2019", "210 Queen Street"]
+    >>> model = lk.typical_weekday(lk.day_table(people, opening=(10, 21)))
+    >>> model.fitted.shape, model.rate.period
+    ((5, 11), 55.0)
     """
 
     peak_rate: float
@@ -92,18 +103,44 @@ class TypicalWeekday:
         return np.linspace(0, self.week_length, self.means.size + 1)
 
     def _indices(self, t: Floats) -> tuple[Any, Any, Any]:
-        week, into_week = np.divmod(t, self.week_length)
+        # Rounding can leave the start of a block just short of its edge.
+        week, into_week = np.divmod(t + 8 * np.spacing(t + self.week_length), self.week_length)
         block = np.searchsorted(self._week_edges, into_week, side="right") - 1
         return week.astype(int), *np.divmod(block, len(self.hour_factors))
 
     def clock(self, t: ArrayLike) -> Block:
-        """The week, day and hour in which each time on the model's clock falls."""
+        """The week, day and hour in which each time on the model's clock falls.
+
+        Parameters
+        ----------
+        t : float or array
+            Open hours since the first opening.
+
+        Returns
+        -------
+        Block
+            ``week`` (from 0), ``day`` (Monday is 0) and ``hour``, the start of the block in hours
+            since midnight.
+        """
         week, day, hour = self._indices(check.nonnegative("t", t))
         numbers = np.array([DAY_NAMES.index(name) for name in self.day_factors.index])
         return Block(*(check.unwrap(np.asarray(x)) for x in (week, numbers[day], self.edges[hour])))
 
     def simulate(self, weeks: int = 1, *, rng: Seed = None) -> Floats:
-        """Sorted arrival times on the model's clock, by bivariate thinning."""
+        """Simulate arrivals by bivariate thinning.
+
+        Parameters
+        ----------
+        weeks : int
+            How many weeks to simulate.
+        rng : int or Generator, optional
+            A seed, or the generator to draw from.
+
+        Returns
+        -------
+        ndarray
+            Sorted times on the model's clock, in open hours since the first opening.
+        """
         horizon = check.count("weeks", weeks) * self.week_length
         expected = self.peak_rate * horizon
         check.within_limit("the number of candidates", expected, MOST_CANDIDATES, "use fewer weeks")
@@ -152,8 +189,14 @@ def typical_weekday(
     Returns
     -------
     TypicalWeekday
-        With the factors, ``peak_rate``, ``pruned_weeks``, ``means``, ``fitted``, ``mean_error``,
-        ``worst_error``, ``rate``, ``clock(t)`` and ``simulate(weeks)``.
+        ``peak_rate``, ``means``, ``fitted`` and ``rate`` are arrivals per hour. ``hour_factors``,
+        ``day_factors``, ``mean_error`` and ``worst_error`` are shares. ``edges`` and
+        ``week_length`` are hours, and ``limits`` arrivals a day. ``kept`` and ``pruned_weeks`` say
+        which days were used. It has the methods ``clock(t)`` and ``simulate(weeks)``.
+
+    Notes
+    -----
+    Lecture 05 teaches the typical weekday.
 
     Examples
     --------

@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +10,7 @@ import pytest
 import lecturekit as lk
 
 BUNDLED = Path(lk.__file__).parent / "data" / "bundled"
-TABLES = ["bank_calls", "pedestrians", "police_stops", "emails", "flights"]
+TABLES = ["bank_calls", "pedestrians", "police_stops", "emails", "flights", "air_times"]
 
 
 @pytest.fixture(scope="module")
@@ -95,3 +97,12 @@ def test_coal_dates_keep_their_days():
 def test_changing_a_result_leaves_the_next_one_alone():
     lk.load_coal_disasters()[:] = 0
     assert lk.load_coal_disasters().min() > 1851
+
+
+def test_the_released_path_to_the_readers_loads_on_first_use():
+    script = """
+import sys, lecturekit.data
+assert "lecturekit.own_data" not in sys.modules
+assert lecturekit.data.readers.ReadingWarning is lecturekit.ReadingWarning
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)

@@ -203,3 +203,23 @@ def test_bad_input(call, error, message):
 def test_batches_do_not_make_a_whole_day_look_partial():
     stamps = lk.load_police_stops().loc["2017-03":"2017-05"].index.floor("min").repeat(2)
     assert lk.split_days(stamps, opening=(8, 24), weekdays=[1, 2, 3]).left_out == {}
+
+
+@pytest.mark.parametrize("sign", [-1, 1])
+def test_times_that_drift_in_a_spreadsheet_keep_their_intervals(sign):
+    starts = pd.date_range("2024-01-01", periods=4800, freq="30min")
+    counts = pd.Series(np.arange(4800), starts)
+    drift = pd.to_timedelta(sign * (np.arange(4800) // 2400), unit="ms")
+    pd.testing.assert_frame_equal(
+        lk.day_table(counts.set_axis(starts + drift)), lk.day_table(counts)
+    )
+
+
+def test_opening_hours_may_be_any_minute():
+    stamps = pd.date_range("2024-01-01 11:00", "2024-01-01 13:00", freq="min")
+    opening = (11 + 50 / 60, 12 + 40 / 60)
+    from_stamps = lk.split_days(stamps, opening=opening).counts(10)
+    assert from_stamps.to_numpy().tolist() == [[10] * 5]
+    from_counts = lk.day_table(pd.Series(1, stamps), opening=opening, minutes=10)
+    pd.testing.assert_frame_equal(from_counts, from_stamps)
+    assert lk.estimate_rate(from_counts).rate.support == pytest.approx(opening)

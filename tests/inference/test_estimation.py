@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 import lecturekit as lk
+from tests.tolerances import assert_share
 
 TRIALS = 4000
 ERROR = np.sqrt(0.95 * 0.05 / TRIALS)
@@ -113,3 +114,11 @@ def test_bad_options():
         lk.smooth_rate([1], [0, 1], bandwidth=0)
     with pytest.raises(ValueError, match="equally spaced"):
         lk.smooth_rate([1, 1], [0, 1, 3], bandwidth=1)
+
+
+def test_runs_of_busy_days_lower_the_coverage_as_the_help_says():
+    rng = np.random.default_rng(1)
+    lags = np.abs(np.subtract.outer(np.arange(30), np.arange(30)))
+    busyness = 1 + 0.1 * np.linalg.cholesky(0.5**lags) @ rng.normal(size=(30, TRIALS))
+    estimate = lk.estimate_rate(rng.poisson(1000 * busyness), np.arange(TRIALS + 1))
+    assert_share(np.mean((estimate.low <= 1000) & (estimate.high >= 1000)), 0.76, TRIALS)

@@ -55,6 +55,7 @@ def test_a_fitted_mean_would_reject_half_a_percent():
 
 
 @pytest.mark.parametrize("method", ["lewis", "log", "cu", "standard"])
+@pytest.mark.slow
 def test_level_is_nominal_over_short_intervals_and_overdispersed_days(method):
     rng, edges, trials = np.random.default_rng(2), np.arange(41.0), 1000
     # About one arrival an interval, so most hold none or one.
@@ -126,3 +127,26 @@ def test_studies_agree_with_testing_each_path(horizon):
         assert ecdf.loc[0.3, method] == pytest.approx(
             np.mean([(t.uniforms <= 0.3).mean() for t in tests])
         )
+
+
+def test_a_time_on_an_edge_but_for_rounding_starts_that_interval():
+    edges = 0.1 * np.arange(5)
+    assert edges[3] > 0.3
+    assert lk.poisson_test([0.05, 0.3], edges, method="cu").uniforms == pytest.approx([0, 0.5])
+    assert lk.poisson_test([edges[3]], [0, 0.3], method="cu").uniforms.tolist() == [1]
+
+
+@pytest.mark.parametrize("method", ["lewis", "log", "cu", "standard"])
+@pytest.mark.parametrize("origin", [-50, 1000])
+def test_the_origin_of_time_does_not_matter(method, origin):
+    times, edges = np.array([0.3, 1.1, 1.2, 2.9, 4.0, 4.4, 7.5, 9.1]), np.array([0, 3, 10])
+    options = {"method": method, "rate": 1 if method == "standard" else None}
+    moved = lk.poisson_test(times + origin, edges + origin, **options)
+    assert moved.pvalue == pytest.approx(lk.poisson_test(times, edges, **options).pvalue)
+
+
+@pytest.mark.parametrize("scv", [0.1, 1, 2])
+def test_limits_of_the_power_are_the_exact_binomial_ones(scv):
+    table = lk.power_study(lk.Renewal(lk.fit_moments(1, scv)), replications=40, rng=1)
+    for power, _, low, high in table.to_numpy():
+        assert (low, high) == pytest.approx(stats.binomtest(round(40 * power), 40).proportion_ci())

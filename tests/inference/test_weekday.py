@@ -96,3 +96,9 @@ def test_thinning_gives_poisson_counts_with_the_right_mean_in_every_block(table)
 def test_bad_input(table, call, error, message):
     with pytest.raises(error, match=message):
         call(table)
+
+
+def test_a_block_starts_at_its_edge_in_every_week():
+    table = pd.DataFrame(5, pd.bdate_range("2024-01-01", periods=10), 9 + np.arange(7) / 6)
+    hours = lk.typical_weekday(table).clock(np.arange(700) / 6).hour
+    np.testing.assert_array_equal(hours, np.tile(table.columns, 100))
