@@ -86,7 +86,7 @@ class Interpolant:
     def decline(self) -> "Interpolant":
         """Minus the derivative."""
         slopes = self._coefficients[1:] * _POWERS[: len(self._coefficients) - 1] / self._widths
-        return Interpolant(self.knots, -slopes)
+        return Interpolant(self.knots, -slopes if slopes.size else np.zeros((1, self._widths.size)))
 
     def drops(self) -> tuple[Floats, Floats]:
         """The knots where a function that starts from 1 jumps down, and by how much.

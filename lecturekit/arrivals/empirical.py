@@ -97,7 +97,7 @@ class EmpiricalDuration(Duration):
         knots = np.union1d(0.0, self.times)
         steps = self._sf(knots[:-1])
         if not self.tail_probability:
-            return Interpolant(knots, np.array([steps, np.zeros(steps.size)]))
+            return Interpolant(knots, steps[None])
         ladder = knots[-1] + self.tail_mean * np.arange(0, 93, 4)
         tail = Interpolant.fit(self._sf, ladder, noise=1e-45, finest=0.0)
         return tail.after_steps(knots[:-1], steps)

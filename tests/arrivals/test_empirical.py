@@ -7,7 +7,7 @@ from scipy import stats
 
 import lecturekit as lk
 from lecturekit.arrivals.distributions import survival_table
-from tests.tolerances import assert_mean
+from tests.tolerances import assert_inside, assert_mean
 
 FEBRUARY = Path(__file__).parents[3] / "shared" / "data" / "technion" / "february.txt.gz"
 PLAIN = lk.fit_durations([7, 0, 2, 2, 4])
@@ -144,3 +144,17 @@ def test_septembers_flights_predict_the_number_in_the_air_in_october():
 def test_bad_samples(observed, censored, message):
     with pytest.raises((ValueError, TypeError), match=message):
         lk.fit_durations(observed, censored=censored)
+
+
+def test_departures_are_the_arrivals_moved_on_by_each_observed_time():
+    rate, t = lk.SinusoidalRate(30, 20, 1), np.array([1.0, 3, 8])
+    arrived = np.subtract.outer(t, [7, 0, 2, 2, 4])
+    assert lk.departure_rate(rate, PLAIN, t) == pytest.approx(
+        (rate(arrived) * (arrived >= 0)).mean(axis=1)
+    )
+
+
+def test_a_simulated_queue_has_the_pollaczek_khinchine_wait():
+    options = {"replications": 200, "bins": [0, 500, 3000], "rng": 1}
+    late = lk.simulate_queue(1 / 6, PLAIN, 1, 3000, **options).by_bin.iloc[1:]
+    assert_inside(late, "mean_wait", PLAIN.moment(2) / 6)
