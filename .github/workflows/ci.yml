@@ -16,9 +16,51 @@ jobs:
     runs-on: ubuntu-latest
     # Debian, so that .ci/run can install its chromium.
     container: ${{ github.event_name == 'schedule' && 'python:3-bookworm' || 'python:3.11-bookworm' }}
-    timeout-minutes: 60
+    timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
+        with:
+          # Tests of compatibility read the first release from the history.
+          fetch-depth: 0
       # The checkout belongs to the runner's user, and a test installs from it by git URL.
       - run: git config --global --add safe.directory '*'
       - run: bash .ci/run ${{ github.event_name == 'schedule' && '--newest' || '' }}
+
+  # The jobs below have never been run. A step holds one command, because PowerShell and cmd carry
+  # on after a command that fails.
+  macos:
+    name: macOS
+    runs-on: macos-latest
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: python3 -m venv .venv
+      - run: .venv/bin/pip install -c .ci/pins.txt -e ".[test]"
+      - run: .venv/bin/pytest -n 2
+
+  windows:
+    name: Windows
+    runs-on: windows-latest
+    timeout-minutes: 90
+    env:
+      # The version that the py launcher picks.
+      PY_PYTHON: "3.11"
+    defaults:
+      run:
+        # Windows PowerShell 5, and not the later pwsh.
+        shell: powershell
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: py -m venv .venv
+      - run: .venv\Scripts\pip install -c .ci/pins.txt -e ".[test]"
+      - run: .venv\Scripts\pytest -n 2
+      - run: .venv\Scripts\pip install .
+        shell: cmd
+      - run: .venv\Scripts\lecturekit start --no-launch
+        shell: cmd

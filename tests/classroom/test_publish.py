@@ -1,3 +1,4 @@
+import csv
 import json
 import shutil
 import subprocess
@@ -220,3 +221,29 @@ def test_a_folder_that_is_not_ours_is_left_alone(checkout, public, capsys):
 def test_a_bad_option_is_named(options, checkout, public, capsys):
     assert publish(public, *options) == 1
     assert options[0] in capsys.readouterr().err and not public.exists()
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not MASTERS, reason="this copy of the project has no masters")
+def test_the_colab_cell_changes_no_mark(checkout, public, tmp_path):
+    pytest.importorskip("nbgrader")
+    publish(public)
+    master = {cell.id: cell for cell in nbformat.read(MASTERS[0], 4).cells}
+    notebook = nbformat.read(public / HOMEWORK, 4)
+    for cell in notebook.cells:
+        if cell.id.endswith("-answer"):
+            cell.source = master[cell.id].source
+    (tmp_path / "in").mkdir()
+
+    def hand_in(student):
+        next(
+            c for c in notebook.cells if c.id == "hw1-student-id"
+        ).source = f"STUDENT_ID = {student!r}"
+        nbformat.write(notebook, tmp_path / "in" / f"{student}.ipynb")
+
+    hand_in("published")
+    notebook.cells[0].update(id="renamed", metadata={})
+    hand_in("renamed")
+    assert main(["grade", str(MASTERS[0]), str(tmp_path / "in")]) == 0
+    with (tmp_path / "in-graded/marks.csv").open(encoding="utf-8-sig") as file:
+        assert [(row["code"], row["notes"]) for row in csv.DictReader(file)] == [("65", "")] * 2
