@@ -141,7 +141,9 @@ def departure_rate(
     rate, times, start = as_rate(rate), check.numbers("t", t), checked_start(start)
     checked_mean("service", service)
     survival = survival_table(service)
-    total = convolve(rate, survival.decline(), times, times, start).ravel()
+    density, total = survival.decline(), np.zeros(times.size)
+    if density.total:
+        total += convolve(rate, density, times, times, start).ravel()
     # The density leaves out the atoms: all of a fixed or an observed duration.
     ages, chances = survival.drops()
     for rows in chunks(times.size, ages.size):
