@@ -68,13 +68,13 @@ def estimates(summed: Floats, rows: int, *, service_level: bool) -> pd.DataFrame
     return pd.DataFrame(columns)
 
 
-def missing_limits(table: pd.DataFrame, rows: int, unit: str) -> str:
+def missing_limits(table: pd.DataFrame, rows: int) -> str:
     """Why some rows of `estimates` have a mean wait without limits; empty if none has."""
     if not (table["wait_low"].isna() & table["mean_wait"].notna()).any():
         return ""
     return (
-        f"wait_low and wait_high are NaN where fewer than {min(rows, _FEWEST_WITH_WAITS)} {unit} "
-        f"had any wait: so few do not show how long waits can be. More {unit} would give limits."
+        f"wait_low and wait_high are NaN where fewer than {min(rows, _FEWEST_WITH_WAITS)} replications "
+        f"had any wait: so few do not show how long waits can be. Raise replications."
     )
 
 

@@ -154,7 +154,7 @@ def simulate_queue(
     overall = table.iloc[-1].rename("overall")
     delay, abandon, wait = (float(overall[name]) for name in _MEASURES[:3])
     level = None if within is None else float(overall["service_level"])
-    note = missing_limits(table, rows, "replications")
+    note = missing_limits(table, rows)
     return QueueSimulation(delay, abandon, wait, overall, edges, table.iloc[:-1], level, note)
 
 
