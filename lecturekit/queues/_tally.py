@@ -11,7 +11,7 @@ from ._lockstep import Customers
 
 # The rows of a tally. LATE is those who do not start in time, and WAIT is the sum of the waits.
 ARRIVALS, DELAYED, LATE, LOST, WAIT = range(5)
-_FEWEST_WITH_WAITS = 5
+_FEWEST_WITH_WAITS = 10
 
 
 def tally(blocks: Iterable[Customers], edges: Floats, rows: int, within: float) -> Floats:
@@ -73,8 +73,8 @@ def missing_limits(table: pd.DataFrame, rows: int) -> str:
     if not (table["wait_low"].isna() & table["mean_wait"].notna()).any():
         return ""
     return (
-        f"wait_low and wait_high are NaN where fewer than {min(rows, _FEWEST_WITH_WAITS)} replications "
-        f"had any wait: so few do not show how long waits can be. Raise replications."
+        f"wait_low and wait_high are NaN where fewer than {min(rows, _FEWEST_WITH_WAITS)} "
+        "replications had any wait: so few do not show how long waits can be. Raise replications."
     )
 
 
@@ -85,11 +85,14 @@ def share_limits(
 
     Each limit has the one-sided ``level``, for a variance ``stretch`` times that of the estimate.
     """
-    ratio, variance = _ratio(summed, rows)
+    (ratio, variance), days = _ratio(summed, rows), summed[5]
+    # Misses come in clusters of very unequal size, so a day with any tells about half as much
+    # about the variance as a normal observation would, and a day with none tells nothing.
+    freedom = np.minimum(np.where(days > 0, days / 2 + 1, np.inf), rows - 1)
     with np.errstate(divide="ignore", invalid="ignore"):
         spread = ratio * (1 - ratio)
         size = np.where(variance * spread > 0, spread / variance, np.minimum(summed[0], rows))
-        pull = stretch * special.stdtrit(rows - 1, level) ** 2 / size
+        pull = stretch * special.stdtrit(freedom, level) ** 2 / size
         centre = (ratio + pull / 2) / (1 + pull)
         reach = np.sqrt(pull * spread + pull**2 / 4) / (1 + pull)
     return ratio, np.clip(centre - reach, 0, ratio), np.clip(centre + reach, ratio, 1)

@@ -26,6 +26,10 @@ def queue(replications=1, horizon=1, servers=1):
 
 
 def staffing(intervals=1, loads=1):
+    return levels(intervals, loads, delay_probability=0.2)
+
+
+def levels(intervals=1, loads=1, **targets):
     edges = 15 * np.arange(672 * intervals + 1)
     rate = lk.StepRate(edges, np.tile(loads * LOADS, intervals) / 3)
-    return lk.staff(rate, lk.fit_moments(3, 1), edges, method="psa", delay_probability=0.2).servers
+    return lk.staff(rate, lk.fit_moments(3, 1), edges, method="psa", **targets).servers

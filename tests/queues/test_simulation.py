@@ -116,7 +116,7 @@ def test_the_clock_may_start_anywhere(rate_from):
 def test_a_mean_wait_that_rests_on_too_few_days_has_no_limits_and_says_why():
     run = lk.simulate_queue(5, EXPONENTIAL, 6, 4, bins=[0, 0.1, 3, 4], replications=100, rng=1)
     assert run.by_bin.wait_high.isna().tolist() == [True, False, False]
-    assert "fewer than 5 replications had any wait" in run.note
+    assert "fewer than 10 replications had any wait" in run.note
     assert lk.simulate_queue(5, EXPONENTIAL, 2, 4, bins=1, replications=100, rng=1).note == ""
 
 
