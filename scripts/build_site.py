@@ -1,93 +1,106 @@
-"""Build the course as a static site: python scripts/build_site.py [FOLDER]"""
+"""Build the course as a static site, whose sliders work with no kernel and no network."""
 
-import inspect
-import itertools
+import argparse
 import shutil
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
+import nbformat
+from site_parts import SiteError, contents, frames, pages, prose, weight
+from site_parts.reference import api_reference
 from sphinx.cmd.build import build_main
 
-import lecturekit as lk
+from lecturekit.classroom._addresses import Links
 
 ROOT = Path(__file__).resolve().parent.parent
-CONTENT = [
+MANUAL = [
     "README.md",
-    "notebooks/*.ipynb",
     "docs/*.md",
     "docs/*.png",
     "lecturekit/data/bundled/NOTICE.md",
     "lecturekit/data/bundled/licences/*.txt",
 ]
-AREAS = {
-    "arrivals": "Arrivals",
-    "inference": "Inference",
-    "queues": "Queues",
-    "data": "Data",
-    "classroom": "Classroom",
-}
 
 
-def area(name: str) -> str:
-    return getattr(lk, name).__module__.split(".")[1]
-
-
-def result_class(function: object) -> type | None:
-    """The class of ours that a function returns, unless it has a public name of its own."""
-    result = inspect.signature(function).return_annotation
-    ours = inspect.isclass(result) and result.__module__.startswith("lecturekit")
-    return result if ours and result.__name__ not in lk.__all__ else None
-
-
-def api_reference() -> str:
-    lines = ["API reference", "=============", "", "Examples assume ``import lecturekit as lk`` "]
-    lines += ["and ``import numpy as np``.", ""]
-    shown = set()
-    for key, names in itertools.groupby(
-        sorted(lk.__all__, key=lambda n: list(AREAS).index(area(n))), area
-    ):
-        lines += [AREAS[key], "-" * len(AREAS[key]), ""]
-        for name in names:
-            member = getattr(lk, name)
-            kind = "autoclass" if inspect.isclass(member) else "autofunction"
-            lines += [f".. {kind}:: lecturekit.{name}", ""]
-            if kind == "autofunction" and (result := result_class(member)) not in {None, *shown}:
-                shown.add(result)
-                lines += [f".. autoclass:: {result.__module__}.{result.__name__}()", ""]
-    return "\n".join(lines)
-
-
-def contents(caption: str, *pages: str) -> str:
-    return "\n".join(
-        ["```{toctree}", f":caption: {caption}", ":glob:", ":hidden:", *pages, "```\n"]
-    )
-
-
-def gather(source: Path) -> None:
+def gather(source: Path, site: Path, with_sliders: list[Path], links: Links | None) -> None:
     """Lay the pages out as in the repository, so that their relative links still work."""
-    for path in itertools.chain.from_iterable(map(ROOT.glob, CONTENT)):
+
+    def place(path: Path) -> Path:
         target = source / path.relative_to(ROOT)
         target.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(path, target)
-    readme = (source / "README.md").rename(source / "index.md")
-    menu = contents("Lectures", "notebooks/*")
-    menu += contents("Manual", "docs/*", "api", "lecturekit/data/bundled/NOTICE")
-    readme.write_text(f"{readme.read_text('utf-8')}\n{menu}", "utf-8")
+        return target
+
+    for path in [path for pattern in MANUAL for path in ROOT.glob(pattern)]:
+        if path.suffix == ".md":
+            text = prose.outside_code(
+                path.read_text("utf-8"), partial(prose.link_headings, page=path)
+            )
+            place(path).write_text(text, "utf-8")
+        else:
+            shutil.copyfile(path, place(path))
+    drawn = frames.draw_lectures(with_sliders, site)
+    (site / pages.DOWNLOADS).mkdir(parents=True)
+    for path in [*contents.lectures(ROOT), *contents.assignments(ROOT)]:
+        name = path.relative_to(ROOT).as_posix()
+        nbformat.write(pages.page(path, name, drawn.get(path, {}), links), place(path))
+        shutil.copyfile(path, site / pages.DOWNLOADS / path.name)
+    (source / "index.md").write_text(contents.front_page(ROOT, links is not None), "utf-8")
     (source / "api.rst").write_text(api_reference(), "utf-8")
 
 
-def build(destination: Path) -> int:
+def deliver(site: Path, destination: Path) -> None:
+    """Clear the pictures of an earlier build, and leave alone whatever else is there."""
+    if (destination / ".buildinfo").exists():
+        for folder in (frames.FOLDER, "_images"):
+            shutil.rmtree(destination / folder, ignore_errors=True)
+    shutil.copytree(site, destination, dirs_exist_ok=True)
+
+
+def build(destination: Path, with_sliders: list[Path], links: Links | None) -> int:
     with tempfile.TemporaryDirectory() as scratch:
-        source = Path(scratch, "source")
-        gather(source)
+        source, site = Path(scratch, "source"), Path(scratch, "site")
+        gather(source, site, with_sliders, links)
         options = ["--fail-on-warning", "--quiet", "--conf-dir", str(ROOT / "docs/site")]
         options += ["--doctree-dir", str(Path(scratch, "doctrees"))]
-        return build_main([*options, str(source), str(destination)])
+        status = build_main([*options, str(source), str(site)])
+        if not (site / "index.html").exists():
+            raise SiteError("Sphinx stopped")
+        weight.trim(site)
+        print(f"The site is {weight.weigh(site)}")
+        deliver(site, destination)
+    print("The build has warnings or errors" if status else f"Open {destination / 'index.html'}")
+    return status
+
+
+def main() -> int:
+    lectures = {path.name[:2]: path for path in contents.lectures(ROOT)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", nargs="?", type=Path, default=ROOT / "build/site")
+    parser.add_argument("--repository", help="a published copy's address, for launch links")
+    parser.add_argument("--ref", default="main", help="its branch (default: main)")
+    parser.add_argument(
+        "--sliders",
+        nargs="*",
+        metavar="NN",
+        help="for a quick look: draw frames for these lectures only",
+    )
+    given = parser.parse_args()
+    numbers = sorted(lectures if given.sliders is None else set(given.sliders))
+    if unknown := [number for number in numbers if number not in lectures]:
+        parser.error(f"there is no lecture {unknown[0]}; give two digits, such as 09")
+    if given.folder.is_file():
+        parser.error(f"{given.folder} is a file, not a folder")
+    try:
+        links = None if given.repository is None else Links.to(given.repository, given.ref, None)
+    except ValueError as error:
+        parser.error(str(error))
+    try:
+        return build(given.folder, [lectures[number] for number in numbers], links)
+    except SiteError as error:
+        sys.exit(f"The site was not written: {error}")
 
 
 if __name__ == "__main__":
-    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT / "build/site"
-    status = build(folder)
-    print("The build has warnings or errors" if status else f"Open {folder / 'index.html'}")
-    sys.exit(status)
+    sys.exit(main())

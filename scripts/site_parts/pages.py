@@ -1,0 +1,110 @@
+"""Turn a lecture or an assignment into the notebook that Sphinx shows as its page."""
+
+import re
+from html import escape
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell, new_output
+
+from lecturekit.classroom._addresses import Links
+
+from . import prose
+from .frames import Frames, has_explorer, shows
+from .widget import widget_html
+
+DOWNLOADS = "_notebooks"
+FOR_TYPING_IN = re.compile(r"# Your answer to exercise \d+|\*Your answer here\.\*")
+ABOUT_A_LECTURE = (
+    "This page shows the lecture's results. Running or changing its code needs the notebook."
+)
+ABOUT_AN_ASSIGNMENT = (
+    "This page is for reading. Getting your own numbers, checking your answers and handing in "
+    "all need the notebook."
+)
+# What the prose may invite a reader to do that a page cannot, and what the site says about it.
+NEEDS_THE_NOTEBOOK = {
+    r"\bworkbench\b": "The workbench needs the notebook: it does not run on this site.",
+    r"Shift\W+Enter|Run All|\b(run|running|rerun|edit|change)\b[^.]{0,25}\bcells?\b": (
+        "Running a cell needs the notebook: code does not run on this site."
+    ),
+}
+
+
+def page(path: Path, name: str, frames: dict[int, Frames], links: Links | None) -> NotebookNode:
+    """`name` is the notebook's path in the repository, and `frames` is by cell number."""
+    notebook = nbformat.read(path, as_version=4)
+    assignment = path.parent.name == "homework"
+    cells, anchors, said = [], set(), set()
+    for number, cell in enumerate(notebook.cells):
+        if FOR_TYPING_IN.fullmatch(cell.source.strip()):
+            continue
+        if cell.cell_type == "markdown":
+            if re.search(r"^## ", cell.source, re.M):
+                said.clear()
+            notes = [note for note in _notes(cell.source) if note not in said]
+            said.update(notes)
+            cells += [new_markdown_cell(prose.for_site(cell.source, path, anchors))]
+            cells += map(_note, notes)
+        elif cell.cell_type == "code":
+            if assignment:
+                # They were printed for a blank student id, so they are nobody's numbers.
+                cell.outputs = []
+            cells += _code(cell, frames.get(number))
+    title, _, opening = cells[0].source.partition("\n")
+    about = ABOUT_AN_ASSIGNMENT if assignment else ABOUT_A_LECTURE
+    cells[0].source = f"{title}\n\n{_launch_bar(about, name, links)}\n{opening}"
+    notebook.cells = cells
+    notebook.nbformat_minor = 5
+    return notebook
+
+
+def _notes(text: str) -> list[str]:
+    return [note for words, note in NEEDS_THE_NOTEBOOK.items() if re.search(words, text, re.I)]
+
+
+def _note(text: str) -> NotebookNode:
+    return new_markdown_cell(f'<p class="lk-note">{text}</p>')
+
+
+def _launch_bar(about: str, name: str, links: Links | None) -> str:
+    top = "../" * name.count("/")
+    ways = {}
+    if links is not None:
+        ways["Open in Binder"] = links.binder(name)
+        if links.reach_colab:
+            ways["Open in Colab"] = links.colab(name)
+    ways["How to run it"] = f"{top}index.html#running-the-notebooks"
+    buttons = [f'<a href="{escape(address)}">{words}</a>' for words, address in ways.items()]
+    buttons.insert(-1, f'<a href="{top}{DOWNLOADS}/{Path(name).name}" download>Download</a>')
+    return f'<div class="lk-launch"><p>{about}</p>{" ".join(buttons)}</div>'
+
+
+def _code(cell: NotebookNode, frames: Frames | None) -> list[NotebookNode]:
+    before, after, tags = [], [], []
+    label = _comment(cell.source)
+    alt = cell.metadata.get("alt") or label or "The figure that the code above draws."
+    if "hide-input" in cell.metadata.get("tags", []):
+        summary = f"<summary>{escape(label or 'Code')}</summary>"
+        fold = (
+            f'<details class="lk-code">{summary}\n\n````python\n{cell.source}\n````\n\n</details>'
+        )
+        before, tags = [new_markdown_cell(fold)], ["remove-input"]
+    if frames is not None:
+        html = new_output("display_data", {"text/html": widget_html(frames, alt)})
+        cell.outputs = [html if has_explorer({"outputs": [out]}) else out for out in cell.outputs]
+    elif has_explorer(cell):
+        after = [_note("This is a still picture. Its controls need the notebook.")]
+    elif shows(cell, "Run this cell to open the workbench"):
+        after = [_note("This is a picture of the workbench. Using it needs the notebook.")]
+    cell.metadata = nbformat.from_dict({"tags": tags, "mystnb": {"image": {"alt": alt}}})
+    for output in cell.outputs:
+        # With a height as well, a picture would be squeezed on a narrow screen.
+        output.get("metadata", {}).get("image/png", {}).pop("height", None)
+    return [*before, cell, *after]
+
+
+def _comment(code: str) -> str:
+    first = code.partition("\n")[0]
+    return first.lstrip("# ") if first.startswith("#") else ""
