@@ -45,7 +45,7 @@ def gather(source: Path, site: Path, with_sliders: list[Path], links: Links | No
     for path in [*contents.lectures(ROOT), *contents.assignments(ROOT)]:
         name = path.relative_to(ROOT).as_posix()
         nbformat.write(pages.page(path, name, drawn.get(path, {}), links), place(path))
-        shutil.copyfile(path, site / pages.DOWNLOADS / path.name)
+        nbformat.write(pages.download(path), site / pages.DOWNLOADS / path.name)
     (source / "index.md").write_text(contents.front_page(ROOT, links is not None), "utf-8")
     (source / "api.rst").write_text(api_reference(), "utf-8")
 

@@ -38,7 +38,7 @@ default_role = "literal"
 napoleon_google_docstring = False
 napoleon_use_ivar = True
 napoleon_use_rtype = False
-toc_object_entries_show_parents = "hide"
+toc_object_entries = False
 
 copybutton_selector = "div:not(.output, .highlight-text) > div.highlight > pre"
 copybutton_prompt_text = r">>> |\.\.\. "
@@ -47,7 +47,7 @@ copybutton_prompt_is_regexp = True
 html_theme = "sphinx_book_theme"
 html_static_path = ["static"]
 html_css_files = ["course.css", "explorer.css"]
-html_js_files = [("explorer.js", {"defer": "defer"})]
+html_js_files = [("explorer.js", {"defer": "defer"}), ("maths.js", {"defer": "defer"})]
 html_theme_options = {
     "navbar_persistent": [],
     "use_download_button": False,

@@ -117,9 +117,9 @@ def _snake(grid: list[tuple[int, ...]]) -> list[tuple[int, ...]]:
 
 def _save(png: bytes, folder: Path) -> str:
     """Named after its content, so that no browser can show a cached frame of an older build."""
-    picture = Image.open(io.BytesIO(png)).quantize(96, Image.Quantize.MAXCOVERAGE)
+    picture = Image.open(io.BytesIO(png)).quantize(64, Image.Quantize.MAXCOVERAGE)
     packed = io.BytesIO()
-    picture.save(packed, "WEBP", lossless=True, method=1, quality=25)
+    picture.save(packed, "WEBP", lossless=True, method=3, quality=25)
     name = f"{hashlib.sha256(packed.getvalue()).hexdigest()[:12]}.webp"
     folder.mkdir(parents=True, exist_ok=True)
     (folder / name).write_bytes(packed.getvalue())

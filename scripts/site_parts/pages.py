@@ -60,6 +60,15 @@ def page(path: Path, name: str, frames: dict[int, Frames], links: Links | None) 
     return notebook
 
 
+def download(path: Path) -> NotebookNode:
+    """The notebook ready to run. With its output, the site would hold every figure twice."""
+    notebook = nbformat.read(path, as_version=4)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+    return notebook
+
+
 def _notes(text: str) -> list[str]:
     return [note for words, note in NEEDS_THE_NOTEBOOK.items() if re.search(words, text, re.I)]
 

@@ -1,6 +1,5 @@
 """Keep the site small enough for any static host."""
 
-import shutil
 from pathlib import Path
 
 from . import SiteError
@@ -8,21 +7,18 @@ from .frames import FOLDER
 
 LIMIT = 40_000_000
 # MathJax ships every combination of input and output, and the pages load one.
-MATHJAX_NEEDS = {"tex-chtml.js", "input", "output"}
-NEVER_LOADED = [
-    "**/*.map",
-    "**/*.ttf",
-    "_static/locales/**/*.*",
-    "_static/mathjax/output/svg/**/*.js",
-]
+MATHJAX_NEEDS = ["tex-chtml.js", "input/tex/extensions/*", "output/chtml/fonts/woff-v2/*"]
+NEVER_LOADED = ["**/*.map", "**/*.ttf", "_static/locales/**/*"]
 
 
 def trim(site: Path) -> None:
-    for path in site.glob("_static/mathjax/*"):
-        if path.name not in MATHJAX_NEEDS:
-            shutil.rmtree(path) if path.is_dir() else path.unlink()
-    for path in [path for pattern in NEVER_LOADED for path in site.glob(pattern)]:
-        path.unlink()
+    mathjax = site / "_static/mathjax"
+    needed = {path for pattern in MATHJAX_NEEDS for path in mathjax.glob(pattern)}
+    unused = set(mathjax.rglob("*")) - needed
+    unused |= {path for pattern in NEVER_LOADED for path in site.glob(pattern)}
+    for path in unused:
+        if path.is_file():
+            path.unlink()
 
 
 def size(folder: Path) -> int:
