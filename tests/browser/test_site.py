@@ -1,0 +1,336 @@
+"""The built site, opened from its folder with the network blocked, as a learner reads it."""
+
+import base64
+import io
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+from urllib.parse import unquote, urljoin, urlsplit
+from urllib.request import url2pathname
+
+import nbformat
+import numpy as np
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+import lecturekit as lk
+from tests.browser.lab import FAULTS
+
+ROOT = Path(__file__).resolve().parents[2]
+LECTURES = sorted(ROOT.glob("notebooks/*.ipynb"))
+ASSIGNMENTS = sorted(ROOT.glob("notebooks/homework/*.ipynb"))
+MUSEUM = ROOT / "notebooks/09_museum.ipynb"
+LAPTOP, PHONE = {"width": 1280, "height": 800}, {"width": 390, "height": 800}
+each_lecture = pytest.mark.parametrize("path", LECTURES, ids=lambda path: path.stem)
+
+# What sticks out of the page or is cut off. On a phone a table, a printed line or a long formula
+# may scroll in its own box; code never has to.
+MISFITS = """(root, phone) => {
+    const edge = root.getBoundingClientRect().right + 1, page = document.documentElement;
+    const boxes = phone ? "table, .output, .highlight-text, .highlight:has(.go), .math" : ".output";
+    const scrolls = e => /auto|scroll/.test(getComputedStyle(e).overflowX);
+    const reachable = e => e !== root && (scrolls(e) || reachable(e.parentElement));
+    const out = e => e.getBoundingClientRect().right > edge;
+    const misfit = e => e.closest(boxes) && !e.closest(".lk-explorer")
+        ? out(e) && !reachable(e.parentElement)
+        : out(e) || (e.matches("pre") && e.scrollWidth > e.clientWidth + 1);
+    const all = "p, pre, img, table, mjx-math, dt, summary, input, select, output, h1, h2, h3";
+    const found = [...root.querySelectorAll(all)].filter(e => e.checkVisibility() && misfit(e));
+    return [
+        ...(page.scrollWidth > page.clientWidth ? ["the page scrolls sideways"] : []),
+        ...found.map(e => `${e.tagName}: ${e.parentElement.textContent.trim().slice(0, 60)}`),
+    ];
+}"""
+
+
+def build(folder, *options):
+    subprocess.run([sys.executable, ROOT / "scripts/build_site.py", folder, *options], check=True)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    if built := os.environ.get("LECTUREKIT_BUILT_SITE"):
+        return Path(built).resolve()
+    return build(tmp_path_factory.mktemp("site"))
+
+
+@pytest.fixture
+def visit(site, page):
+    """Opens a page. The test fails if a script does, or if a file is missing or is not local."""
+    faults = []
+    page.set_viewport_size(LAPTOP)
+    page.context.set_offline(True)
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("request", lambda sent: sent.url.startswith("http") and faults.append(sent.url))
+    page.on("requestfailed", lambda sent: "_frames" in sent.url or faults.append(sent.url))
+
+    def visit(path):
+        page.goto((site / (ROOT / path).relative_to(ROOT).with_suffix(".html")).as_uri())
+        page.evaluate("window.MathJax?.startup?.promise.then(() => null)")
+        return page.locator("article.bd-article")
+
+    yield visit
+    assert faults == []
+
+
+def settle(page):
+    page.evaluate("""async () => {
+        await document.fonts.ready;
+        for (let i = 0; i < 3; i++) await new Promise(requestAnimationFrame);
+    }""")
+
+
+def unfold(article):
+    article.evaluate("""root => {
+        root.querySelectorAll("details").forEach(fold => fold.open = true);
+        const pictures = [...root.querySelectorAll("img")];
+        return Promise.allSettled(pictures.map(one => (one.loading = "eager", one.decode())));
+    }""")
+    settle(article.page)
+
+
+def cells_of(path):
+    return nbformat.read(path, 4).cells
+
+
+def stored_pictures(path):
+    outputs = [(cell, out) for cell in cells_of(path) for out in cell.get("outputs", [])]
+    return [
+        (cell, out.data["image/png"]) for cell, out in outputs if "image/png" in out.get("data", {})
+    ]
+
+
+def shown(widget):
+    """The file of the frame in view."""
+    expect(widget.locator("img")).to_be_visible(timeout=30_000)
+    return Path(url2pathname(urlsplit(widget.locator("img").evaluate("one => one.src")).path))
+
+
+def distance(one, other):
+    small = [Image.open(file).convert("L").resize((270, 114), Image.BOX) for file in (one, other)]
+    return np.abs(np.subtract(*small, dtype=float)).mean()
+
+
+def test_the_site_is_under_40_mb(site):
+    assert sum(path.stat().st_size for path in site.rglob("*") if path.is_file()) < 40e6
+
+
+def test_the_reference_has_every_name_under_its_part(visit):
+    article = visit("api")
+    parts = article.locator("section > section").evaluate_all(
+        "all => all.map(part => [...part.querySelectorAll(':scope > dl > dt[id]')].map(e => e.id))"
+    )
+    order = ["arrivals", "inference", "queues", "data", "display", "own_data", "classroom"]
+    homes = {f"lecturekit.{n}": getattr(lk, n).__module__.split(".")[1] for n in lk.__all__}
+    assert {name: order[i] for i, names in enumerate(parts) for name in names} == homes
+    assert article.locator(".lk-names a").count() == len(lk.__all__)
+    assert "-----" not in "".join(article.locator("p").all_inner_texts())
+
+
+def test_the_front_page_leads_along_the_route(visit, page):
+    article = visit("index")
+    numbers = [title[:2] for title in article.locator("#lectures li a").all_inner_texts()]
+    assert numbers[:14] == "00 01 02 03 04 05 06 07 09 10 11 08 12 13".split()  # noqa: SIM905
+    assert len(numbers) == len(LECTURES)
+    assert article.locator("#assignments li a").count() == len(ASSIGNMENTS)
+    article.get_by_text("Start with lecture 00").click()
+    expect(page.locator("article h1")).to_contain_text("00")
+    visit("notebooks/11_staffing")
+    assert page.locator("a.right-next").get_attribute("href").startswith("08_")
+
+
+def test_every_link_within_the_site_has_its_target(site):
+    texts = {path: path.read_text("utf-8") for path in site.rglob("*.html")}
+    broken = []
+    for path, text in texts.items():
+        article = text.partition("<article")[2].partition("</article>")[0]
+        for link in re.findall(r'<a [^>]*?href="([^"]+)"', article):
+            parts = urlsplit(urljoin(path.as_uri(), link))
+            if parts.scheme != "file":
+                continue
+            target, name = Path(url2pathname(parts.path)), unquote(parts.fragment)
+            if not target.exists() or (name and f'id="{name}"' not in texts[target]):
+                broken.append((path.name, link))
+    assert broken == []
+
+
+def test_a_jupyterlab_anchor_opens_at_its_heading(site, page):
+    page.goto((site / "notebooks/09_museum.html").as_uri() + "#The-quadratic-approximation")
+    expect(page.locator("h2", has_text="The quadratic approximation")).to_be_in_viewport()
+
+
+@each_lecture
+def test_a_lecture_has_its_maths_pictures_and_closed_folds(path, visit):
+    article, cells = visit(path), cells_of(path)
+    prose = "\n\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    assert article.locator("details[open]").count() == 0
+    assert article.locator("details:not(.lk-code)").count() == prose.count("<summary>")
+    folded = [cell.source for cell in cells if "hide-input" in cell.metadata.get("tags", [])]
+    headings = [code.partition("\n")[0][2:] if code[0] == "#" else "Code" for code in folded]
+    assert article.locator(".lk-code > summary").all_text_contents() == headings
+    statements = re.findall(r"^> \*\*(?:Theorem|Definition|Lemma|Law)", prose, re.M)
+    assert article.locator("blockquote.lk-statement").count() >= len(statements)
+    assert "Your answer to exercise" not in article.text_content()
+
+    unfold(article)
+    alts = article.locator(".cell_output img").evaluate_all("all => all.map(one => one.alt)")
+    for alt, (cell, _) in zip(alts, stored_pictures(path), strict=True):
+        assert alt == cell.metadata.get("alt", alt) and " " in alt and ".png" not in alt
+    assert (article.locator("mjx-container").count() > 0) == ("$" in prose)
+    assert article.evaluate(FAULTS) == []
+
+
+@each_lecture
+def test_every_control_moves_its_picture_by_keyboard_and_reset_returns(path, visit):
+    widgets = visit(path).locator(".lk-explorer").all()
+    assert len(widgets) == path.read_text("utf-8").count("Run this cell to explore")
+    for widget in widgets:
+        widget.scroll_into_view_if_needed()
+        first, values = shown(widget), widget.locator("output").all_inner_texts()
+        for control in widget.locator("label:not(.lk-fixed) :is(input, select)").all():
+            seen = {shown(widget)}
+            for key in (
+                ["Space"] if control.get_attribute("type") == "checkbox" else ["Home", "End"]
+            ):
+                control.press(key)
+                seen.add(shown(widget))
+            assert len(seen) > 1, control.get_attribute("aria-label")
+        widget.get_by_role("button", name="Reset").click()
+        expect(widget.locator("img")).to_have_attribute("src", re.compile(first.name))
+        assert widget.locator("output").all_inner_texts() == values
+
+
+def test_a_widget_starts_at_the_stored_picture(visit):
+    widgets = visit(MUSEUM).locator(".lk-explorer").all()
+    stored = [png for cell, png in stored_pictures(MUSEUM) if "lk.explore(" in cell.source]
+    for widget, png in zip(widgets, stored, strict=True):
+        first, picture = shown(widget), io.BytesIO(base64.b64decode(png))
+        frames = {first.with_name(name) for name in json.loads(widget.get_attribute("data-frames"))}
+        assert min(frames, key=lambda frame: distance(frame, picture)) == first
+
+
+def test_two_sliders_show_what_the_notebook_draws_for_their_values(visit, site):
+    widget = visit(MUSEUM).locator(".lk-explorer", has_text="Mean stay (minutes)")
+    minutes, scv = widget.get_by_role("slider").all()
+    minutes.press("Home")
+    minutes.press("ArrowRight")
+    scv.press("ArrowLeft")
+    values = [int(text) for text in widget.locator("output").all_inner_texts()]
+
+    names = {}
+    for cell in cells_of(MUSEUM):
+        if cell.cell_type == "code" and "draw_approximation" not in names:
+            exec(cell.source.replace("plt.show()", "plt.close()"), names)
+    draw = names["draw_approximation"]
+    live = lk.explore(lambda ax: draw(ax, *values))
+    picture = io.BytesIO(bytes(live.image.value))
+    frames = {site / "_frames" / name for name in json.loads(widget.get_attribute("data-frames"))}
+    assert min(frames, key=lambda frame: distance(frame, picture)) == shown(widget)
+
+
+def test_frames_load_on_demand_and_follow_a_drag(visit, page):
+    asked = []
+    page.on("request", lambda sent: "_frames" in sent.url and asked.append(sent.url))
+    widgets = visit(MUSEUM).locator(".lk-explorer")
+    assert len(asked) <= widgets.count()
+    widget = widgets.first
+    slider, files = widget.get_by_role("slider"), json.loads(widget.get_attribute("data-frames"))
+    slider.evaluate("one => one.scrollIntoView({block: 'center', behavior: 'instant'})")
+    box, seen = slider.bounding_box(), []
+    page.mouse.move(box["x"] + 2, box["y"] + box["height"] / 2)
+    page.mouse.down()
+    for share in np.linspace(0, 1, 25):
+        page.mouse.move(box["x"] + share * box["width"], box["y"] + box["height"] / 2)
+        seen.append((widget.locator("output").inner_text(), shown(widget).name))
+    texts = json.loads(widget.locator("label").get_attribute("data-texts"))
+    assert list(dict.fromkeys(seen)) == list(zip(texts, files, strict=True))
+
+
+def test_a_late_or_missing_frame_never_leaves_the_wrong_picture(visit, page):
+    held = []
+    widget = visit(MUSEUM).locator(".lk-explorer").first
+    files = json.loads(widget.get_attribute("data-frames"))
+    for name in (files[0], files[-1]):
+        page.route(f"**/{name}", lambda route: held.append(route))
+    slider, status = widget.get_by_role("slider"), widget.locator(".lk-frame p")
+    slider.press("Home")
+    expect(status).to_have_text("Loading…")
+    expect(widget.locator("img")).to_be_hidden()
+    slider.press("ArrowRight")
+    assert shown(widget).name == files[1]
+    with page.expect_event("requestfinished", lambda sent: files[0] in sent.url):
+        next(route for route in held if files[0] in route.request.url).continue_()
+    settle(page)
+    assert shown(widget).name == files[1]
+    slider.press("End")
+    next(route for route in held if files[-1] in route.request.url).abort()
+    expect(status).to_contain_text("could not be loaded")
+    expect(widget.locator("img")).to_be_hidden()
+
+
+def test_what_needs_the_notebook_says_so(visit):
+    expect(visit("notebooks/00_start_here")).to_contain_text("Running a cell needs the notebook")
+    expect(visit("notebooks/13_your_own_data")).to_contain_text("The workbench needs the notebook")
+    panel = visit("notebooks/08_beyond_poisson").locator(".lk-explorer:has(.lk-box)")
+    expect(panel).to_contain_text("Moving each of its sliders needs the notebook")
+
+
+def test_only_the_students_copies_are_published(site):
+    downloads = sorted(site.rglob("*.ipynb"), key=lambda path: path.name)
+    for download, path in zip(downloads, [*LECTURES, *ASSIGNMENTS], strict=True):
+        kept = [
+            [(cell.source, cell.metadata) for cell in cells_of(one)] for one in (download, path)
+        ]
+        assert kept[0] == kept[1]
+    for path in ASSIGNMENTS:
+        text = (site / "notebooks/homework" / f"{path.stem}.html").read_text("utf-8")
+        assert "YOUR CODE HERE" in text and "BEGIN SOLUTION" not in text
+
+
+def test_a_copy_button_copies_the_code_exactly(visit, page):
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    block = visit(MUSEUM).locator(".cell_input").first
+    block.hover()
+    block.locator("button.copybtn").click()
+    code = next(cell.source for cell in cells_of(MUSEUM) if cell.cell_type == "code")
+    assert page.evaluate("navigator.clipboard.readText()").replace("\r", "") == code
+
+
+def test_launch_links_appear_only_with_a_repository(site, tmp_path):
+    launching = build(tmp_path, "--repository", "https://github.com/OWNER/COURSE", "--sliders")
+    for path in [*LECTURES, *ASSIGNMENTS]:
+        name = path.relative_to(ROOT)
+        plain, linked = (
+            (one / name).with_suffix(".html").read_text("utf-8") for one in (site, launching)
+        )
+        binder = f"https://mybinder.org/v2/gh/OWNER/COURSE/main?urlpath=lab/tree/{name.as_posix()}"
+        colab = f"https://colab.research.google.com/github/OWNER/COURSE/blob/main/{name.as_posix()}"
+        assert f'"{binder}"' in unquote(linked) and f'"{colab}"' in linked
+        assert "mybinder.org" not in plain and "colab.research" not in plain
+
+
+@pytest.mark.parametrize(
+    "path", [Path("index"), Path("api"), *LECTURES, *ASSIGNMENTS], ids=lambda path: path.stem
+)
+def test_a_page_fits_a_laptop_and_a_phone(path, visit, page):
+    article = visit(path)
+    unfold(article)
+    assert article.evaluate(MISFITS, False) == []
+    page.set_viewport_size(PHONE)
+    settle(page)
+    assert article.evaluate(MISFITS, True) == []
+
+
+def test_planted_misfits_are_found(visit):
+    article = visit("index")
+    article.evaluate("""root => root.insertAdjacentHTML("beforeend",
+        `<p style="width: 200%">wide</p><pre>${"x + ".repeat(200)}</pre>`)""")
+    assert [fault.partition(":")[0] for fault in article.evaluate(MISFITS, False)][-2:] == [
+        "P",
+        "PRE",
+    ]
