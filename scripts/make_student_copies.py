@@ -1,6 +1,8 @@
 """Make notebooks/homework/ from the masters: python scripts/make_student_copies.py [MASTER ...]
 
 Each copy is run unanswered and stored with its output, so that nbval can compare it.
+A line that a new copy no longer has is recorded in the master, so that the grader does not take
+it for something typed by a student who has the older copy.
 """
 
 import sys
@@ -11,7 +13,7 @@ from nbclient import NotebookClient
 from nbformat import NotebookNode
 from nbgrader import preprocessors
 
-from lecturekit.classroom._grading.master import WRITTEN_STUB
+from lecturekit.classroom._grading.master import WRITTEN_STUB, read_master
 
 ROOT = Path(__file__).resolve().parent.parent
 MASTERS = ROOT / "instructor" / "masters"
@@ -37,10 +39,25 @@ def student_copy(master: Path) -> NotebookNode:
     typed_id.source = prompt
     for cell in notebook.cells:
         cell.source = cell.source.rstrip()
+        cell.metadata.pop("lecturekit", None)
     return notebook
 
 
+def record_earlier_lines(master: Path, earlier_copy: Path) -> None:
+    notebook, current = nbformat.read(master, 4), read_master(master)
+    earlier = {cell.id: cell.source for cell in nbformat.read(earlier_copy, 4).cells}
+    for cell in notebook.cells:
+        dropped = current.typed_lines(cell.id, earlier.get(cell.id, ""))
+        if dropped and not cell.id.endswith("-answer"):
+            known = cell.metadata.setdefault("lecturekit", {}).get("earlier_lines", [])
+            lines = [line.strip() for line in dropped.splitlines() if line.strip()]
+            cell.metadata["lecturekit"]["earlier_lines"] = known + lines
+            nbformat.write(notebook, master)
+
+
 def store(master: Path) -> None:
+    if (COPIES / master.name).exists():
+        record_earlier_lines(master, COPIES / master.name)
     notebook = student_copy(master)
     metadata = nbformat.from_dict(notebook.metadata)
     NotebookClient(notebook, coalesce_streams=True, record_timing=False).execute()

@@ -3,12 +3,26 @@
 import contextlib
 import io
 import os
+import sys
+from collections.abc import Iterator
 from typing import Any
 
 from .. import _validate
 from .questions import ASSIGNMENTS
 from .questions.parameters import Given, canonical_id, draw, seed
 from .questions.trial import Mistake, Trial, Unanswered
+
+
+@contextlib.contextmanager
+def _unseen() -> Iterator[None]:
+    """A check may call a function thousands of times, stray prints and displays and all."""
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(contextlib.redirect_stdout(io.StringIO()))
+        if "IPython" in sys.modules:
+            from IPython.utils.capture import capture_output
+
+            stack.enter_context(capture_output(stdout=False, stderr=False))
+        yield
 
 
 class Homework:
@@ -20,6 +34,18 @@ class Homework:
         "hw1" to "hw6".
     student_id : str
         Letter case and surrounding spaces are ignored. An empty id gives practice numbers.
+
+    Attributes
+    ----------
+    assignment : str
+        As given.
+    student_id : str
+        The id in lower case, without surrounding spaces.
+
+    Notes
+    -----
+    Lectures 02 to 12 teach the material; each homework notebook names the ones that it needs.
+    The numbers depend only on the assignment and the id, so they are the same on every machine.
 
     Examples
     --------
@@ -44,24 +70,77 @@ class Homework:
         return f"{self.assignment} with practice numbers. Set STUDENT_ID above to get your own."
 
     def given(self, topic: str) -> Given:
-        """This student's parameters for one topic, as attributes."""
+        """This student's parameters for one topic.
+
+        Parameters
+        ----------
+        topic : str
+            One of the assignment's topics, such as "road" or "ward" in hw1.
+
+        Returns
+        -------
+        Given
+            An attribute for each parameter, in the unit that the question states.
+
+        Examples
+        --------
+        >>> lk.Homework("hw1", "ab1234").given("road")
+        eastbound = 7.1, westbound = 6.3, turning = 0.29, seconds = 9.0
+        """
         topics = self._questions.parameters
         _validate.choice("topic", topic, topics)
         return draw(topics[topic], self.assignment, self.student_id, topic)
 
     def trial(self, question: str) -> Trial:
-        """The seeded generator and the comparisons that a test of ``question`` works with."""
+        """What a test of one question works with. It is for authors; students do not need it.
+
+        Parameters
+        ----------
+        question : str
+            Any label, such as "q4" or "q4-hidden". With the id, it sets the seed.
+
+        Returns
+        -------
+        Trial
+            ``rng``, a seeded generator; ``given``, as above; ``call`` and ``paths``, which run
+            an answer; and the random comparisons ``poisson``, ``binomial``, ``distribution``
+            and ``nhpp``.
+
+        Examples
+        --------
+        >>> hw = lk.Homework("hw1", "ab1234")
+        >>> hw.trial("q4").rng.random() == hw.trial("q4").rng.random()
+        True
+        """
         return Trial(self.given, seed(self.assignment, self.student_id, question))
 
     def check(self, question: str, *answers: Any) -> None:
-        """Say whether the answers pass, with a hint if not. Under a grader, a failure raises."""
+        """Print whether the answers to a question pass, with a hint if not.
+
+        Parameters
+        ----------
+        question : str
+            A coding question, such as "q3".
+        *answers : numbers, arrays or functions
+            In the order of the notebook's check cell. What a function prints or plots while it
+            is being checked is not shown.
+
+        Raises
+        ------
+        AssertionError
+            Only under a grader, in place of printing the hint.
+
+        Examples
+        --------
+        >>> lk.Homework("hw4").check("q3", lambda times, horizon: 1 / len(times))
+        q3: not right yet. n arrivals cut the interval into n + 1 pieces.
+        """
         _validate.choice("question", question, self._questions.checks)
         self._passed.discard(question)
         try:
             if all(answer is None or answer is ... for answer in answers):
                 raise Unanswered
-            # A check may call a function thousands of times, stray prints and all.
-            with contextlib.redirect_stdout(io.StringIO()):
+            with _unseen():
                 self._questions.checks[question](self.trial(question), *answers)
         except Mistake as mistake:
             if os.environ.get("NBGRADER_EXECUTION"):
@@ -73,7 +152,24 @@ class Homework:
             print(f"{question}: passed.")
 
     def passed(self, *questions: str) -> bool:
-        """Whether the latest check of each question passed. If not, says which are needed."""
+        """Whether some questions have been passed. If not, print which are still needed.
+
+        Parameters
+        ----------
+        *questions : str
+            Coding questions, such as "q4".
+
+        Returns
+        -------
+        bool
+            True if the latest check of each one passed.
+
+        Examples
+        --------
+        >>> lk.Homework("hw1").passed("q4", "q6")
+        Run this cell again once you have passed q4, q6.
+        False
+        """
         for question in questions:
             _validate.choice("question", question, self._questions.checks)
         missing = [question for question in questions if question not in self._passed]
@@ -82,7 +178,14 @@ class Homework:
         return not missing
 
     def summary(self) -> None:
-        """Say what is left to do."""
+        """Print the checks that are left to pass, and the questions that need a written answer.
+
+        Examples
+        --------
+        >>> lk.Homework("hw1", "ab1234").summary()
+        Checks left to pass: q1, q3, q4, q5, q6.
+        Written answers, which have no check: q2, q7.
+        """
         if not self.student_id:
             print("Set STUDENT_ID in the first code cell, then run every cell again.")
         left = [question for question in self._questions.checks if question not in self._passed]

@@ -1,30 +1,49 @@
 """What the grader runs inside a student's kernel."""
 
+import base64
 import builtins
+import contextlib
+import io
+import json
 import os
+import re
 import sys
+from pathlib import Path
 from typing import Any
 from unittest import mock
 
+from ..checks import Homework
 from ..questions.trial import Mistake, Unanswered
 
-HIDDEN_FAILURE = "It passes the notebook's check, but not the further tests. Reread the question."
+# The notebook's own checks: the latest arguments that each was given.
+_checked: dict[str, tuple[Any, ...]] = {}
+_REAL = {"check": Homework.check, "passed": Homework.passed}
 
 
-def silence() -> None:
-    """Marks do not depend on printing; nbgrader would give a cell zero for a mere warning."""
+def prepare() -> None:
+    """Silence printing, and let the student's own calls of the checks only take note."""
+
+    def take_note(self: Homework, question: str, *answers: Any) -> None:
+        _checked[question] = answers
+
     sys.stdout = sys.stderr = open(os.devnull, "w", encoding="utf-8")  # noqa: SIM115
+    mock.patch.multiple(Homework, check=take_note, passed=lambda *_: True).start()
 
 
 def run_tests(answers: dict[str, Any], setup: str, visible: str, hidden: str) -> None:
     """Raise a Mistake whose message is fit for the student, unless both parts pass.
 
-    The tests get a fresh ``hw`` and fresh imports, whatever the student has rebound.
+    The tests get a fresh ``hw`` and fresh imports, whatever the student has rebound. A hidden
+    test describes its input in ``case``, and what is wrong in the message of its assertion.
     """
     names = {name: value for name, value in answers.items() if not hasattr(builtins, name)}
+    names.pop("case", None)
     exec(setup, names)
     try:
-        with mock.patch.dict(os.environ, NBGRADER_EXECUTION="autograde"):
+        with (
+            mock.patch.dict(os.environ, NBGRADER_EXECUTION="autograde"),
+            mock.patch.multiple(Homework, **_REAL),
+        ):
             exec(visible, names)
     except Unanswered as error:
         raise Mistake(f"Not answered. {error}".strip()) from None
@@ -32,5 +51,42 @@ def run_tests(answers: dict[str, Any], setup: str, visible: str, hidden: str) ->
         raise Mistake(f"Not answered: {error}.") from None
     try:
         exec(hidden, names)
-    except Exception:
-        raise Mistake(HIDDEN_FAILURE) from None
+    except Exception as error:
+        case = f" with {names['case']}" if "case" in names else ""
+        fault = str(error) if isinstance(error, AssertionError) else "the result has another form"
+        raise Mistake(
+            f"It passes the notebook's check, but not the further tests{case}: "
+            f"{fault.rstrip('.') or 'the result is wrong'}."
+        ) from None
+
+
+def run_tests_again(answers: dict[str, Any], setup: str, visible: str, hidden: str) -> None:
+    """For cells run out of order, and for answers typed into the check or given other names."""
+    question, *wanted = re.findall(r"\w+", visible.partition("(")[2])
+    given = _checked.get(question, ())
+    if len(given) == len(wanted):
+        with contextlib.suppress(Mistake):
+            return run_tests(
+                answers | dict(zip(wanted, given, strict=True)), setup, visible, hidden
+            )
+    return run_tests(answers, setup, visible, hidden)
+
+
+def record(answers: dict[str, Any], setup: str, demo: str, path: str) -> None:
+    """Save what a demonstration prints and draws."""
+    import matplotlib.pyplot as plt
+
+    printed, pictures = io.StringIO(), []
+
+    def show() -> None:
+        picture = io.BytesIO()
+        plt.savefig(picture, format="png", dpi=70)
+        plt.close("all")
+        pictures.append(base64.b64encode(picture.getvalue()).decode())
+
+    names = dict(answers)
+    exec(setup, names)
+    plt.close("all")
+    with contextlib.redirect_stdout(printed), mock.patch.object(plt, "show", show):
+        exec(demo, names)
+    Path(path).write_text(json.dumps([printed.getvalue(), pictures]))

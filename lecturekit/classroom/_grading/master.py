@@ -2,13 +2,12 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import nbformat
 from nbformat import NotebookNode
-from nbgrader import utils
-from nbgrader.nbgraderformat import MetadataValidator, ValidationError
 
 from ..questions import ASSIGNMENTS
 
@@ -16,6 +15,15 @@ from ..questions import ASSIGNMENTS
 FORMAT = 1
 WRITTEN_STUB = "*Your answer here.*"
 HIDDEN = re.compile(r"^### BEGIN HIDDEN TESTS$(.*?)^### END HIDDEN TESTS$", re.M | re.S)
+SOLUTION = re.compile(r"### BEGIN SOLUTION(.*?)### END SOLUTION", re.S)
+
+
+@dataclass(frozen=True)
+class Output:
+    """Something that a cell showed: text, or a PNG picture in base 64."""
+
+    text: str = ""
+    picture: str = ""
 
 
 @dataclass(frozen=True)
@@ -24,6 +32,8 @@ class Outcome:
 
     mark: float | None
     remark: str
+    note: str = ""
+    outputs: tuple[Output, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -34,31 +44,53 @@ class Master:
     def source(self, name: str) -> str:
         return str(self.cells[f"{self.assignment}-{name}"].source)
 
-    @property
+    @cached_property
     def points(self) -> dict[str, float]:
         return {
             question_of(name): cell.metadata.nbgrader.points
             for name, cell in self.cells.items()
-            if utils.is_grade(cell)
+            if field(cell.metadata, "nbgrader", "grade")
         }
 
-    @property
+    @cached_property
+    def coding(self) -> list[str]:
+        return [q for q in self.points if f"{self.assignment}-{q}-check" in self.cells]
+
+    @cached_property
     def written(self) -> list[str]:
-        return [
-            question_of(name)
-            for name, cell in self.cells.items()
-            if utils.is_grade(cell) and utils.is_solution(cell)
-        ]
+        return [question for question in self.points if question not in self.coding]
 
     def tests(self, question: str) -> tuple[str, str]:
         """The visible and the hidden part of a question's check cell."""
         source = self.source(f"{question}-check")
         return HIDDEN.sub("", source), "".join(HIDDEN.findall(source))
 
+    def handed_out(self, name: str) -> str:
+        """The source of a cell in the students' copy, apart from the placeholder."""
+        cell = self.cells[name]
+        if name.endswith("-answer") and cell.cell_type != "code":
+            return ""
+        return SOLUTION.sub("", HIDDEN.sub("", cell.source))
+
+    def typed_lines(self, name: str, source: str) -> str:
+        """The lines of a student's cell that no copy had when it was handed out."""
+        earlier = field(self.cells[name].metadata, "lecturekit", "earlier_lines") or []
+        known = {line.strip() for line in [*self.handed_out(name).splitlines(), *earlier]} - {""}
+        lines = [line for line in source.splitlines() if line.strip() not in known]
+        return "\n".join(lines).strip("\n").rstrip()
+
+    def demo(self, question: str) -> str | None:
+        """The name of the cell whose output a written answer discusses."""
+        answer = self.cells[f"{self.assignment}-{question}-answer"]
+        owner = field(answer.metadata, "lecturekit", "output_of") or question
+        name = f"{self.assignment}-{owner}-demo"
+        return name if name in self.cells else None
+
 
 def question_of(cell_name: str) -> str:
-    """Cells are named like hw1-q3-answer."""
-    return cell_name.split("-")[1]
+    """Cells are named like hw1-q3-answer. One outside the questions gives no text."""
+    match = re.search(r"-(q\d+)-", cell_name)
+    return match[1] if match else ""
 
 
 def field(value: Any, *keys: str) -> Any:
@@ -70,14 +102,19 @@ def field(value: Any, *keys: str) -> Any:
 
 def read_master(path: Path) -> Master:
     try:
-        notebook = nbformat.reads(path.read_text("utf-8"), 4)
-        MetadataValidator().validate_nb(notebook)
-    except (ValueError, AttributeError, ValidationError) as error:
+        notebook = nbformat.reads(path.read_text("utf-8-sig"), 4)
+        names = [field(c.metadata, "nbgrader", "grade_id") or c.id for c in notebook.cells]
+    except (ValueError, AttributeError, nbformat.ValidationError) as error:
         raise ValueError(f"{path} is not an nbgrader notebook: {error!s:.100}") from None
     assignment = field(notebook.metadata, "lecturekit", "assignment")
     if assignment not in ASSIGNMENTS or not any(HIDDEN.search(c.source) for c in notebook.cells):
         raise ValueError(f"{path} is not a master; use one from instructor/masters/")
     if field(notebook.metadata, "lecturekit", "format") != FORMAT:
         raise ValueError(f"{path} is from another release of lecturekit; use this release's master")
-    names = [field(cell.metadata, "nbgrader", "grade_id") or cell.id for cell in notebook.cells]
+    for name, cell in zip(names, notebook.cells, strict=True):
+        if names.count(name) > 1:
+            raise ValueError(f"{path} has two cells with the grade_id {name}; delete one")
+        points = field(cell.metadata, "nbgrader", "points")
+        if field(cell.metadata, "nbgrader", "grade") and not isinstance(points, int | float):
+            raise ValueError(f"{path} gives no points for {name}")
     return Master(assignment, dict(zip(names, notebook.cells, strict=True)))

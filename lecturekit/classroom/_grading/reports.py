@@ -1,60 +1,113 @@
 """The table of marks and the feedback files. Neither holds any text of the master's tests."""
 
-import csv
-from pathlib import Path
+import hashlib
+import re
+from dataclasses import dataclass, field
 
-from .master import Master, Outcome
+from .master import Master, Outcome, Output
+from .sheets import Row
 from .submissions import Submission
 
+MARKUP = re.compile(r"[<*\\\[$~&`]|(?<![^\W_])_|_(?![^\W_])|^#")
+UNFIT_NAME = re.compile(r'[<>:"/\\|?*\0-\x1f]|^\.|^(?:con|prn|aux|nul|com\d|lpt\d)(?=\.|$)')
 
-def row(master: Master, submission: Submission, outcomes: dict[str, Outcome]) -> dict[str, str]:
-    marks = {question: outcomes[question].mark for question in master.points}
-    total = sum(mark or 0 for mark in marks.values())
-    written = sum(marks[question] or 0 for question in master.written)
-    waiting = sum(mark is None for mark in marks.values())
-    return {
+
+@dataclass(frozen=True)
+class Override:
+    mark: float
+    reason: str
+
+
+@dataclass(frozen=True)
+class Result:
+    """``overrides`` is by question or "total". A ``doubtful`` student has no final total."""
+
+    submission: Submission
+    outcomes: dict[str, Outcome]
+    outputs: dict[str, tuple[Output, ...]] = field(default_factory=dict)
+    overrides: dict[str, Override] = field(default_factory=dict)
+    doubtful: bool = False
+
+    def mark(self, question: str) -> float | None:
+        return (self.overrides.get(question) or self.outcomes[question]).mark
+
+    @property
+    def total(self) -> float | None:
+        """None until it is final, so that a part total is not uploaded by mistake."""
+        if "total" in self.overrides:
+            return self.overrides["total"].mark
+        marks = [self.mark(question) for question in self.outcomes]
+        return None if None in marks or self.doubtful else sum(mark or 0 for mark in marks)
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.submission.notes, *(o.note for o in self.outcomes.values() if o.note)]
+
+
+def shown(mark: float | None) -> str:
+    return "" if mark is None else f"{mark:g}"
+
+
+def row(master: Master, result: Result, with_names: bool) -> Row:
+    submission = result.submission
+    overridden = [
+        f"Override of {question}: {override.reason.strip()}"
+        for question, override in result.overrides.items()
+    ]
+    cells = {
         "student": submission.student,
-        **{question: "" if mark is None else f"{mark:g}" for question, mark in marks.items()},
-        "code": f"{total - written:g}",
-        "written": f"{written:g}",
-        # Blank until it is final, so that a part total is not uploaded by mistake.
-        "total": "" if waiting else f"{total:g}",
-        "out_of": f"{sum(master.points.values()):g}",
-        "to_mark": str(waiting),
+        **{question: shown(result.mark(question)) for question in master.points},
+        "code": shown(sum(result.mark(question) or 0 for question in master.coding)),
+        "written": shown(sum(result.mark(question) or 0 for question in master.written)),
+        "total": shown(result.total),
+        "out_of": shown(sum(master.points.values())),
+        "to_mark": str(sum(result.mark(question) is None for question in master.points)),
         "file": submission.file,
-        "notes": " ".join(submission.notes),
+        "notes": " ".join([*result.notes, *submission.flags, *overridden]),
     }
+    names = {
+        "name": submission.name,
+        "typed_id": submission.typed_id,
+        "late": submission.late,
+        "submitted": submission.attempt.submitted if submission.attempt else "",
+    }
+    return cells | names if with_names else cells
 
 
-def progress(row: dict[str, str]) -> str:
-    return f"{row['student']}: {row['code']} for code. {row['notes']}".rstrip()
+def feedback(master: Master, result: Result) -> str:
+    def reason(question: str) -> str:
+        override = result.overrides.get(question)
+        return f"Set by the marker: {override.reason}" if override else ""
 
-
-def write_csv(path: Path, rows: list[dict[str, str]]) -> None:
-    partial = path.with_suffix(".part")
-    with partial.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.DictWriter(file, list(rows[0]))
-        writer.writeheader()
-        writer.writerows(row | _plain_names(row) for row in rows)
-    partial.replace(path)
-
-
-def _plain_names(row: dict[str, str]) -> dict[str, str]:
-    """Students name their files, and a spreadsheet would run a name that looks like a formula."""
-    risky = [key for key in ("student", "file") if row.get(key, "").startswith(tuple("=+-@"))]
-    return {key: f"'{row[key]}" for key in risky}
-
-
-def write_feedback(
-    output: Path, master: Master, submission: Submission, outcomes: dict[str, Outcome]
-) -> None:
-    summary = row(master, submission, outcomes)
-    total = f"{summary['total']} out of {summary['out_of']}" if summary["total"] else "not final"
-    parts = [f"# {master.assignment}: {submission.student}", f"Total: {total}.", *submission.notes]
+    out_of = sum(master.points.values())
+    total = "not final" if result.total is None else f"{result.total:g} out of {out_of:g}"
+    parts = [f"# {master.assignment}: {literal(result.submission.student)}", f"Total: {total}."]
+    parts += [reason("total"), *map(literal, result.notes)]
     for question, points in master.points.items():
-        mark = f"{summary[question]} out of {points:g}" if summary[question] else "to be marked"
-        parts += [f"## {question}: {mark}", outcomes[question].remark]
-    folder = output / "feedback"
-    folder.mkdir(exist_ok=True)
-    text = "\n\n".join(part for part in parts if part)
-    (folder / f"{submission.student}.md").write_text(text + "\n", encoding="utf-8")
+        mark, remark = result.mark(question), result.outcomes[question].remark
+        heading = "to be marked" if mark is None else f"{mark:g} out of {points:g}"
+        # The marker's own words stay as they were typed, Markdown and all.
+        remark = remark if question in master.written else literal(remark)
+        parts += [f"## {question}: {heading}", reason(question), remark]
+    return "\n\n".join(part for part in parts if part) + "\n"
+
+
+def feedback_name(student: str) -> str:
+    """A name that every file system takes, and that no other student gets."""
+    name = UNFIT_NAME.sub("_", student).encode()[:200].decode(errors="ignore")
+    if name != student:
+        name += f"-{hashlib.sha256(student.encode()).hexdigest()[:6]}"
+    return f"feedback/{name}.md"
+
+
+def literal(text: str) -> str:
+    """Text that Markdown shows as it is: words like <lambda> and __init__ become code."""
+
+    def quoted(match: re.Match[str]) -> str:
+        word = match[0]
+        if match["code"] or not MARKUP.search(word):
+            return word
+        fence = "`" + max(re.findall("`+", word), key=len, default="")
+        return f"{fence} {word} {fence}" if "`" in word else f"`{word}`"
+
+    return re.sub(r"(?P<code>`[^`]+`[.,:;?]?(?!\S))|\S+", quoted, " ".join(text.split()))

@@ -1,82 +1,76 @@
-"""Finding each student's notebook, and taking from it only what the student wrote."""
+"""Taking from a notebook only what the student wrote, wherever they wrote it."""
 
+import ast
 import json
 import re
+import warnings
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
-
-from nbgrader import utils
+from typing import Any, Literal
 
 from ..questions.parameters import canonical_id
 from . import master as masters
-from .master import FORMAT, WRITTEN_STUB, Master
+from .files import File
+from .master import FORMAT, WRITTEN_STUB, Master, Output, question_of
+from .systems import Attempt
+
+LONGEST_OUTPUT = 5000
+MOST_OUTPUTS = 12
 
 
 @dataclass(frozen=True)
 class Cell:
+    """Of an edited cell, ``typed`` holds the lines that were not handed out."""
+
     kind: str
     source: str
     attachments: Any = None
+    role: Literal["answer", "added", "edited"] = "answer"
+    typed: str = ""
+    outputs: tuple[Output, ...] = ()
 
 
 @dataclass(frozen=True)
 class Submission:
-    """``work`` holds the student's cells, under the name of the master cell they are or follow."""
+    """``work`` holds the student's cells, under the name of the master cell they are or follow.
+
+    ``student`` names the row, and ``numbers`` is the id whose parameters are used. ``shown`` is
+    the saved output of the master's cells, made under the id ``ran_as``. The student is told the
+    ``notes``; the ``flags`` may name a classmate, so only the marker is.
+    """
 
     student: str
+    numbers: str = ""
     file: str = ""
     work: dict[str, list[Cell]] = field(default_factory=dict)
+    typed_id: str = ""
+    ran_as: str | None = None
+    shown: dict[str, tuple[Output, ...]] = field(default_factory=dict)
+    attempt: Attempt | None = None
+    name: str = ""
+    late: str = ""
     notes: tuple[str, ...] = ()
+    flags: tuple[str, ...] = ()
+
+    def noting(self, *notes: str) -> "Submission":
+        return replace(self, notes=(*self.notes, *filter(None, notes)))
+
+    def flagging(self, flag: str) -> "Submission":
+        return replace(self, flags=(*self.flags, flag))
 
 
-def collect(folder: Path, master: Master, id_pattern: re.Pattern[str]) -> list[Submission]:
-    """One submission for each student. The id comes from the file system, never the notebook."""
-    if not folder.is_dir():
-        raise ValueError(f"{folder} is not a folder of submissions")
-    files: dict[str, list[Path]] = defaultdict(list)
-    for entry in sorted(folder.iterdir()):
-        if _is_clutter(entry.relative_to(folder)):
-            continue
-        name = entry.name if entry.is_dir() else entry.stem
-        match = id_pattern.search(name)
-        student = canonical_id(match[1] or "") if match else ""
-        if not student or "/" in student or "\\" in student:
-            raise ValueError(f"no student id in the name {entry.name!r}; rename it or move it out")
-        inside = sorted(entry.rglob("*.ipynb*")) if entry.is_dir() else [entry]
-        files[student] += [path for path in inside if not _is_clutter(path.relative_to(folder))]
-    if not any(".ipynb" in path.name for paths in files.values() for path in paths):
-        raise ValueError(f"{folder} holds no notebooks; it needs ID.ipynb or ID/ANY.ipynb")
-    return [_choose(student, files[student], folder, master) for student in sorted(files)]
-
-
-def _is_clutter(path: Path) -> bool:
-    return any(part.startswith(".") or part == "__MACOSX" for part in path.parts)
-
-
-def _choose(student: str, paths: list[Path], folder: Path, master: Master) -> Submission:
-    found = [
-        replace(read(student, path, master), file=path.relative_to(folder).as_posix())
-        for path in paths
-    ]
-    if not found:
-        return Submission(student, notes=("Not graded: no notebook was handed in.",))
-    best = max(found, key=lambda one: sum(len(c.source) for w in one.work.values() for c in w))
-    if sum(bool(one.work) for one in found) > 1:
-        return replace(best, notes=(*best.notes, "Several notebooks; the fullest was graded."))
-    return best
-
-
-def read(student: str, path: Path, master: Master) -> Submission:
+def read(student: str, file: File | Path, master: Master) -> Submission:
     def refused(reason: str) -> Submission:
-        return Submission(student, notes=(f"Not graded: {reason}.",))
+        return Submission(student, student, notes=(f"Not graded: {reason}.",))
 
     # Plain JSON, not nbformat: a notebook that breaks the schema can still be graded.
     try:
-        notebook = json.loads(path.read_bytes())
+        notebook = json.loads(file.read_bytes())
         cells = [(_name(raw, master), _cell(raw)) for raw in notebook["cells"]]
-    except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+    except OSError as error:
+        return refused(f"the file cannot be read, as {error.strerror or error}")
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         return refused("the file is not a readable notebook")
     version = masters.field(notebook, "metadata", "lecturekit", "format")
     if isinstance(version, int) and version > FORMAT:
@@ -85,57 +79,160 @@ def read(student: str, path: Path, master: Master) -> Submission:
         return refused(f"the notebook is not a copy of {master.assignment}")
 
     work: dict[str, list[Cell]] = defaultdict(list)
-    notes = []
+    shown = {}
     place = f"{master.assignment}-setup"
     for name, cell in cells:
         if name is None:
-            work[place].append(cell)
+            work[place].append(replace(cell, role="added"))
             continue
-        original = master.cells[name]
-        if name.endswith("-student-id"):
-            notes += _id_notes(student, cell.source)
-        elif utils.is_solution(original):
-            work[name].append(cell)
-        elif name.endswith("-check"):
-            question = masters.question_of(name)
-            if cell.source.strip() != master.tests(question)[0].strip():
-                notes.append(f"The check of {question} differs from the master's, which was used.")
-        elif cell.kind == "code" and cell.source.strip() != original.source.strip():
-            # Some editors ignore locks. An import added here still runs, before the master's cell.
-            work[place].append(cell)
         place = name
-    return Submission(student, work=dict(work), notes=tuple(dict.fromkeys(notes)))
+        if name.endswith("-answer"):
+            work[name].append(cell)
+            continue
+        shown[name] = cell.outputs
+        if typed := master.typed_lines(name, _without_id(name, cell.source)):
+            work[name].append(replace(cell, role="edited", typed=typed))
+    ran_as = _ran_as(shown.get(f"{master.assignment}-setup", ()))
+    typed_id = _typed_id(cells) or ran_as or ""
+    work = dict(work) or {place: []}
+    notes = _misplaced(work, master)
+    return Submission(student, student, "", work, typed_id, ran_as, shown, notes=notes)
 
 
 def written_answer(submission: Submission, master: Master, question: str) -> list[Cell]:
-    """The answer cell and the text cells added around it, less the placeholder."""
+    """All that was typed within a written question, less the placeholder."""
     cells = [
-        replace(cell, source=cell.source.replace(WRITTEN_STUB, "").strip())
+        replace(cell, source=(cell.typed or cell.source).replace(WRITTEN_STUB, "").strip())
         for name, group in submission.work.items()
-        if name.startswith(f"{master.assignment}-{question}-")
-        for position, cell in enumerate(group)
-        if cell.kind != "code" or (position == 0 and name.endswith("-answer"))
+        if question_of(name) == question
+        for cell in group
     ]
     return [cell for cell in cells if cell.source]
 
 
+def stray_text(work: dict[str, list[Cell]], master: Master) -> list[tuple[str, Cell]]:
+    """What is in no written answer and is not run, or is typed into a locked cell, by place."""
+    return [
+        (name, replace(cell, source=cell.typed or cell.source))
+        for name, group in work.items()
+        if question_of(name) not in master.written
+        for cell in group
+        if cell.source.strip()
+        and (cell.kind != "code" or cell.role == "edited" or _is_only_comments(cell))
+    ]
+
+
+def is_attempted(submission: Submission, master: Master) -> bool:
+    return any(
+        master.typed_lines(name, cell.source).replace(WRITTEN_STUB, "").strip()
+        not in ("", "# YOUR CODE HERE")
+        for name, group in submission.work.items()
+        for cell in group
+        if question_of(name)
+    )
+
+
+def parsed(source: str) -> ast.Module | None:
+    """The syntax tree of a cell, without its magics and shell commands."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return ast.parse(re.sub(r"(?m)^([ \t]*)[%!].*", r"\1pass", source))
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return None
+
+
+def _is_only_comments(cell: Cell) -> bool:
+    lines = cell.source.strip().splitlines()
+    return cell.role == "added" and all(line.strip()[:1] in ("", "#") for line in lines)
+
+
+def _misplaced(work: dict[str, list[Cell]], master: Master) -> tuple[str, ...]:
+    notes = []
+    for name, cell in stray_text(work, master):
+        where = question_of(name) or name.partition("-")[2]
+        if cell.role == "edited" and name.endswith("-check"):
+            notes.append(f"The check of {where} differs from the master's, which was used.")
+        elif cell.role == "edited" and cell.kind == "code":
+            notes.append(f"Code typed into the cell {name} was kept and run.")
+        else:
+            notes.append(f"Text typed at {where}, in no written answer, was kept for the marker.")
+    for name, group in work.items():
+        if question_of(name) in master.written and any(
+            cell.role == "edited" or (cell.role == "added" and cell.kind == "code")
+            for cell in group
+            if cell.source.strip()
+        ):
+            notes.append(f"Work typed outside the answer cell of {question_of(name)} joins it.")
+    return tuple(dict.fromkeys(notes))
+
+
 def _name(raw: Any, master: Master) -> str | None:
-    for name in (masters.field(raw, "metadata", "nbgrader", "grade_id"), raw.get("id")):
-        if isinstance(name, str) and name in master.cells:
-            return name
-    return None
+    paths = [("metadata", "nbgrader", "grade_id"), ("id",), ("metadata", "id")]
+    names = (masters.field(raw, *path) for path in paths)
+    return next((name for name in names if isinstance(name, str) and name in master.cells), None)
+
+
+def _text(value: Any) -> str:
+    # A lone surrogate is valid JSON, but cannot be written out again.
+    return "".join(value).encode(errors="replace").decode()
 
 
 def _cell(raw: Any) -> Cell:
-    # A lone surrogate is valid JSON, but cannot be written out again.
-    source = "".join(raw["source"]).encode(errors="replace").decode()
-    return Cell(str(raw["cell_type"]), source, raw.get("attachments"))
+    kind, source = str(raw["cell_type"]), _text(raw["source"])
+    try:
+        outputs = [_output(saved) for saved in raw.get("outputs", [])[:MOST_OUTPUTS]]
+    except (TypeError, AttributeError, LookupError):
+        outputs = []
+    return Cell(kind, source, raw.get("attachments"), outputs=tuple(outputs))
 
 
-def _id_notes(student: str, source: str) -> list[str]:
-    match = re.search(r"""^STUDENT_ID\s*=\s*["']?([^"'#\n]*)""", source, re.M)
-    typed = canonical_id(match[1]) if match else ""
-    if typed == student:
-        return []
-    said = f"gives the id {typed!r:.40}" if typed else "gives no id"
-    return [f"The notebook {said}; it was graded with the numbers of {student}."]
+def _output(saved: Any) -> Output:
+    data = saved.get("data", {})
+    if "image/png" in data:
+        return Output(picture=_text(data["image/png"]))
+    error = f"{saved['ename']}: {saved['evalue']}" if "ename" in saved else ""
+    text = _text(saved.get("text") or data.get("text/plain") or error)
+    return Output(text if len(text) <= LONGEST_OUTPUT else f"{text[:LONGEST_OUTPUT]}\n[and more]")
+
+
+def _without_id(name: str, source: str) -> str:
+    """Filling in the id is no edit."""
+    if not name.endswith("-student-id"):
+        return source
+    return re.sub(r"""(?m)^STUDENT_ID *= *("[^"\n]*"|'[^'\n]*'|[^;\n]*) *(#.*)?$""", "", source)
+
+
+def _typed_id(cells: list[tuple[str | None, Cell]]) -> str:
+    """The id that the last call of Homework gets, as far as it can be told without running."""
+    assigned, used = "", ""
+    for _, cell in cells:
+        if cell.kind != "code" or not re.search("STUDENT_ID|Homework", cell.source):
+            continue
+        if (tree := parsed(cell.source)) is None:
+            match = re.search(r"""^\s*STUDENT_ID\s*=\s*["'“‘]?([^"'”’#\n]*)""", cell.source, re.M)
+            assigned = match[1] if match else assigned
+            continue
+        for statement in tree.body:
+            match statement:
+                case ast.Assign([ast.Name("STUDENT_ID")], value):
+                    assigned = _literal(value)
+                case ast.Assign([ast.Name("hw")], ast.Call(ast.Attribute(_, "Homework"), [_, id_])):
+                    used = assigned if ast.unparse(id_) == "STUDENT_ID" else _literal(id_)
+    return canonical_id(_text(used or assigned))
+
+
+def _literal(value: ast.expr) -> str:
+    match value:
+        case ast.Constant(str() | int() as literal):
+            return str(literal)
+        # The quotes were forgotten.
+        case ast.Name(word):
+            return word
+    return ""
+
+
+def _ran_as(outputs: tuple[Output, ...]) -> str | None:
+    for output in outputs:
+        if match := re.fullmatch(r"hw\d+ (?:for student (.+)|with practice .*)", output.text):
+            return canonical_id(match[1] or "")
+    return None

@@ -1,98 +1,93 @@
-"""Written answers: a notebook in which to read them, and a sheet on which to mark them."""
+"""written.csv, on which the marker marks the written answers. Rows are only ever added to it."""
 
-import csv
 import hashlib
-import io
 import json
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeAlias
 
-from .master import Master, Outcome
-from .reports import write_csv
-from .submissions import Submission, written_answer
+from ..questions.parameters import canonical_id
+from .master import WRITTEN_STUB, Master, Outcome, question_of
+from .sheets import Row, Sheets, label, mark_in
+from .submissions import Cell, Submission, written_answer
 
-Sheet: TypeAlias = dict[str, dict[str, str]]
 COLUMNS = ("question", "student", "mark", "out_of", "comment", "answer")
 
 
-def update_sheet(output: Path, master: Master, batch: list[Submission]) -> Sheet:
-    """Add a row for each new answer. Rows already there are kept, whatever has become of them."""
-    path = output / "written.csv"
-    sheet = _read(path, master) if path.exists() else {}
-    known = len(sheet)
-    pages = []
-    for question in master.written:
-        pages.append(_page(master.source(f"{question}-text")))
-        pages.append(_page(f"### Model answer\n\n{master.source(f'{question}-answer')}"))
-        for submission in batch:
-            if key := _key(master, submission, question):
-                row = (question, submission.student, "", f"{master.points[question]:g}", "", key)
-                sheet.setdefault(key, dict(zip(COLUMNS, row, strict=True)))
-                pages.append(_page(f"### {question}: {submission.student} ({key})"))
-                answer = written_answer(submission, master, question)
-                pages += [_page(cell.source, cell.attachments) for cell in answer]
-    if len(sheet) > known:
-        write_csv(path, list(sheet.values()))
-    notebook = {"cells": pages, "metadata": {}, "nbformat": 4, "nbformat_minor": 4}
-    (output / "written.ipynb").write_text(json.dumps(notebook, indent=1))
-    return sheet
+@dataclass(frozen=True)
+class _Entry:
+    student: str
+    outcome: Outcome
 
 
-def outcomes(sheet: Sheet, master: Master, submission: Submission) -> dict[str, Outcome]:
-    marked = {}
-    for question in master.written:
-        row = sheet.get(_key(master, submission, question))
-        marked[question] = (
-            Outcome(_mark(row), row["comment"]) if row else Outcome(0, "Not answered.")
-        )
-    return marked
+class WrittenMarks:
+    def __init__(self, output: Path, master: Master, sheets: Sheets) -> None:
+        self.path, self.master, self.sheets = output / "written.csv", master, sheets
+        self.entries: dict[str, _Entry] = {}
+        for line, row in sheets.rows(self.path, COLUMNS):
+            where, key = f"{self.path}, line {line}", label(row["answer"])
+            question = key.partition("-")[0]
+            if question not in master.written or key in self.entries:
+                raise ValueError(
+                    f"{where}: each row needs its own `answer` code, unchanged, "
+                    "and a comment with a comma needs quotes"
+                )
+            mark = mark_in(row["mark"], master.points[question], where)
+            self.entries[key] = _Entry(row["student"], Outcome(mark, row["comment"]))
+
+    def add_rows(self, batch: list[Submission]) -> None:
+        """A row for each new answer. Rows already there are kept, whatever has become of them."""
+        rows: list[Row] = []
+        for question in self.master.written:
+            for submission in batch:
+                key = self.key(submission, question)
+                if key and key not in self.entries:
+                    self.entries[key] = _Entry(submission.student, Outcome(None, ""))
+                    cells = (question, submission.student, "", f"{self.master.points[question]:g}")
+                    rows.append(dict(zip(COLUMNS, (*cells, "", key), strict=True)))
+        self.sheets.append(self.path, COLUMNS, rows)
+
+    def outcomes(self, submission: Submission) -> dict[str, Outcome]:
+        keys = {question: self.key(submission, question) for question in self.master.written}
+        return {
+            question: self.entries[key].outcome if key else Outcome(0, "Not answered.")
+            for question, key in keys.items()
+        }
+
+    def key(self, submission: Submission, question: str) -> str:
+        """Follows the text, so a changed answer is marked anew. Empty if there is no answer.
+
+        A row is still found if it was made under another name for the same file, as when
+        --id-pattern is dropped, or by release 0.1.0, which read only the text cells.
+        """
+        answer = written_answer(submission, self.master, question)
+        if not answer:
+            return ""
+        path = canonical_id(submission.file)
+        names = {canonical_id(entry.student) for entry in self.entries.values()}
+        students = [submission.student, *sorted(name for name in names if name in path)]
+        keys = [
+            _key(question, student, cells)
+            for student in students
+            for cells in (answer, _text_cells(submission, question))
+        ]
+        known = [key for key in keys if key in self.entries]
+        marked = [key for key in known if self.entries[key].outcome != Outcome(None, "")]
+        return (marked or known or keys)[0]
 
 
-def _key(master: Master, submission: Submission, question: str) -> str:
-    """Follows the text, so a changed answer is marked anew. No spreadsheet reads it as a number."""
-    answer = [(c.source, c.attachments) for c in written_answer(submission, master, question)]
-    digest = hashlib.sha256(json.dumps([submission.student, answer], sort_keys=True).encode())
-    return f"{question}-{digest.hexdigest()[:10]}" if answer else ""
+def _key(question: str, student: str, answer: list[Cell]) -> str:
+    """No spreadsheet reads it as a number."""
+    text = json.dumps([student, [(c.source, c.attachments) for c in answer]], sort_keys=True)
+    return f"{question}-{hashlib.sha256(text.encode()).hexdigest()[:10]}"
 
 
-def _page(text: str, attachments: Any = None) -> dict[str, Any]:
-    extra = {"attachments": attachments} if isinstance(attachments, dict) else {}
-    return {"cell_type": "markdown", "metadata": {}, "source": text, **extra}
-
-
-def _mark(row: dict[str, str]) -> float | None:
-    return float(row["mark"].replace(",", ".")) if row["mark"].strip() else None
-
-
-def _read(path: Path, master: Master) -> Sheet:
-    # Spreadsheets save in the encoding and with the separator of their locale.
-    try:
-        text = path.read_text("utf-8-sig")
-    except UnicodeDecodeError:
-        text = path.read_text("cp1252", errors="replace")
-    separator = max(",;\t", key=text.partition("\n")[0].count)
-    reader = csv.DictReader(io.StringIO(text), delimiter=separator, restval="")
-    if not set(COLUMNS) <= set(reader.fieldnames or ()):
-        raise ValueError(f"{path} must keep the columns {', '.join(COLUMNS)}")
-    sheet: Sheet = {}
-    for row in reader:
-        if not any(row.values()):
-            continue
-        where = f"{path}, line {reader.line_num}"
-        question = row["answer"].partition("-")[0]
-        if None in row or question not in master.written or row["answer"] in sheet:
-            raise ValueError(
-                f"{where}: each row needs its own `answer` code, unchanged, "
-                "and a comment with a comma needs quotes"
-            )
-        try:
-            valid = 0 <= (_mark(row) or 0) <= master.points[question]
-        except ValueError:
-            valid = False
-        if not valid:
-            raise ValueError(
-                f"{where}: the mark must be blank or from 0 to {master.points[question]:g}, "
-                f"got {row['mark']!r}"
-            )
-        sheet[row["answer"]] = row
-    return sheet
+def _text_cells(submission: Submission, question: str) -> list[Cell]:
+    cells = [
+        Cell(cell.kind, cell.source.replace(WRITTEN_STUB, "").strip(), cell.attachments)
+        for name, group in submission.work.items()
+        if question_of(name) == question
+        for position, cell in enumerate(group)
+        if cell.role != "edited"
+        and (cell.kind != "code" or (position == 0 and cell.role == "answer"))
+    ]
+    return [cell for cell in cells if cell.source]

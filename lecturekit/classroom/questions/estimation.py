@@ -66,6 +66,7 @@ def trend(trial: Trial, fit: Any) -> None:
         ([0.2, 0.5, 1.1, 1.3, 2.4, 4.0, 7.5], 10.0, ""),
         ([3.0, 9.0, 12.0, 30.0, 41.0], 120.0, " Watching went on after the last arrival."),
         ([0.5, 1.1, 1.5, 1.7, 1.9], 2.0, " A rising rate has a negative decay."),
+        ([0.4, 1.1, 2.0, 3.2, 5.8], 30.0, " Here decay times horizon is large."),
     ]
     for times, horizon, remark in cases:
         fitted = pair(call(fit, np.array(times), horizon), "initial, decay")
@@ -94,7 +95,12 @@ def rescaled_test(trial: Trial, test: Any) -> None:
     ]  # fmt: skip
     for times, cumulative, horizon, hint in cases:
         for method in ("lewis", "cu"):
-            pvalue = number("the p-value", call(test, times, cumulative, horizon, method))
+            result = call(test, times, cumulative, horizon, method)
+            require(
+                not hasattr(result, "pvalue"),
+                "That is the whole result of the test. Return only its `.pvalue`.",
+            )
+            pvalue = number("the p-value", result)
             require(
                 close(pvalue, poisson_test(base, [0, 16], method=method).pvalue),
                 hint if method == "lewis" else "The Lewis test works. Pass `method` on as well.",

@@ -9,6 +9,11 @@ from scipy import integrate
 from .parameters import steps
 from .trial import Assignment, Trial, close, number, require
 
+_RUNS_OUT = (
+    "A small recall works, but not one with thousands of calls. Neither a fixed number of points "
+    "nor a fixed horizon is enough for every `initial` and `decay`."
+)
+
 
 def _area(initial: float, decay: float, start: float, end: float) -> float:
     return float(integrate.quad(lambda t: initial * np.exp(-decay * t), start, end)[0])
@@ -40,6 +45,11 @@ def all_calls(trial: Trial, simulate: Any) -> None:
     edges = np.array([0, 0.5, 1, 2, 4, 8, 16, np.inf])
     for initial, decay in [(6.0, 0.4), (0.1, 0.05)]:
         paths = trial.paths(simulate, initial, decay, end=np.inf, runs=1000)
+        times = np.concatenate(paths)
+        require(
+            times.size < 1000 or not close(times.mean(), decay, 0.1),
+            "The calls come too soon. NumPy's exponential takes the mean, not the rate.",
+        )
         means = [_area(initial, decay, a, b) for a, b in pairwise(edges)]
         trial.nhpp(
             paths,
@@ -48,6 +58,8 @@ def all_calls(trial: Trial, simulate: Any) -> None:
             "The mean counts over time are off. Each gap cannot be drawn from the rate at its "
             "start, and there is no horizon: where do the base points stop?",
         )
+    large = trial.paths(simulate, 2000.0, 0.1, end=np.inf, runs=1)
+    trial.poisson(large[0].size, 20_000, _RUNS_OUT)
 
 
 def thinning(trial: Trial, simulate: Any) -> None:
@@ -58,8 +70,15 @@ def thinning(trial: Trial, simulate: Any) -> None:
 
     edges = np.array([*np.arange(0, 6.5, 0.5), 10, 100])
     means = [integrate.quad(rate, a, b, limit=200)[0] for a, b in pairwise(edges)]
+    paths = trial.paths(simulate, rate, initial, decay, end=np.inf, runs=1000)
+    thinned_twice = integrate.quad(lambda t: rate(t) * np.exp(-decay * t), 0, 50, limit=200)[0]
+    require(
+        not close(np.mean([path.size for path in paths]), thinned_twice, 0.05),
+        "Too few candidates are kept. They come at the rate of the envelope, so compare with "
+        "the envelope at each one's time, not with the constant `initial`.",
+    )
     trial.nhpp(
-        trial.paths(simulate, rate, initial, decay, end=np.inf, runs=1000),
+        paths,
         edges,
         np.array(means),
         "The mean counts over time are off. Judge a candidate by the rate and the envelope at "
@@ -70,6 +89,10 @@ def thinning(trial: Trial, simulate: Any) -> None:
         simulate, lambda t: 1.2 * np.exp(-decay * np.asarray(t)), 1.2, decay, end=np.inf, runs=1000
     )
     trial.nhpp(paths, [0, np.inf], np.array([1.2 / decay]), "The mean counts over time are off.")
+    large = trial.paths(
+        simulate, lambda t: 4 * np.exp(-0.001 * np.asarray(t)), 5.0, 0.001, end=np.inf, runs=1
+    )
+    trial.poisson(large[0].size, 4000, _RUNS_OUT)
 
 
 def express(trial: Trial, express_share: Any, expected_total: Any) -> None:

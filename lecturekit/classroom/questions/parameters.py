@@ -12,6 +12,8 @@ from types import SimpleNamespace
 from typing import TypeAlias
 
 ParameterLists: TypeAlias = Mapping[str, Sequence[float] | Sequence[str]]
+# The name under which it was released.
+Choices: TypeAlias = ParameterLists
 
 
 class Given(SimpleNamespace):

@@ -67,6 +67,21 @@ def sensor(trial: Trial, simulate: Any) -> None:
             "and NumPy's exponential takes the mean gap, not the rate.",
         )
     trial.binomial(totals[0], runs, chance, "The start is off. People were passing before time 0.")
+    quiet = trial.paths(simulate, 0.02, blind, blind, end=blind, runs=runs)
+    trial.binomial(
+        sum(path.size for path in quiet),
+        runs,
+        float(stats.poisson.pmf(1, 0.02 * blind)),
+        "A busy door works, but not a quiet one. The number who pass is random, and may be zero.",
+    )
+    # Windows that are a blind time apart depend on different people.
+    long = trial.paths(simulate, rate, blind, 500.0, end=500, runs=2)
+    trial.binomial(
+        np.histogram(np.concatenate(long), np.arange(400, 500 + blind, blind))[0][::2].sum(),
+        200,
+        chance,
+        "A short horizon works, but not a long one. Do you draw enough people to reach its end?",
+    )
 
 
 def census(trial: Trial, shares: Any, mean_stay: Any) -> None:
@@ -87,10 +102,18 @@ def census(trial: Trial, shares: Any, mean_stay: Any) -> None:
 
 
 def dispersion(trial: Trial, function: Any) -> None:
+    # The counts are 1, 3 and 2. The first two alone give 1; the last two added together give 8/3.
+    first = number("the index", call(function, np.array([0.5, 1.2, 1.4, 1.6, 2.1, 2.9]), 3.0, 1.0))
+    require(
+        not close(first, 1) and not close(first, 8 / 3),
+        "The last window is missing. One that ends exactly at the horizon is complete, "
+        "and np.arange stops short of its end.",
+    )
+    require(close(first, 0.5), "Divide the variance (ddof=1) by the mean.")
     cases = [
-        ([0.5, 1.2, 1.4, 1.6, 2.1, 2.9], 3, 1, 0.5, "Divide the variance (ddof=1) by the mean."),
         ([1, 2.5, 3, 3.5, 4.5, 5], 6, 2, 0.5, "The index is of counts, not of rates."),
-        ([1.1, 1.2, 1.3, 1.4], 4, 1, 4, "Empty windows count too, at both ends."),
+        ([0.5, 1.1, 1.2, 1.3], 4, 1, 2, "Empty windows count too, also after the last arrival."),
+        ([1.5, 2.1, 2.2, 2.3], 3, 1, 1.75, "Empty windows count too, also before any arrival."),
         ([0.5, 1.5, 2.1, 2.2, 2.3], 2.5, 1, 0, "Leave out a last window that is incomplete."),
     ]
     for times, horizon, width, index, hint in cases:

@@ -64,6 +64,9 @@ def rejections(trial: Trial, estimate: Any) -> None:
     def simulate(rng: np.random.Generator) -> Any:
         return rng.random(1)
 
+    def two_valued(times: Any) -> float:
+        return 0.25 if times[0] < 0.5 else 1.0
+
     # The p-value is the square of a uniform, so it is at most alpha with chance √alpha.
     for runs, alpha in [(2000, 0.04), (500, 0.36)]:
         result = call(estimate, lambda times: times[0] ** 2, simulate, runs, alpha, trial.rng)
@@ -81,6 +84,13 @@ def rejections(trial: Trial, estimate: Any) -> None:
             "The share is right. The standard error is that of a mean of `replications` "
             "zeros and ones.",
         )
+    result = call(estimate, two_valued, simulate, 400, 0.25, trial.rng)
+    trial.binomial(
+        round(400 * number("the share", pair(result, "share, standard_error")[0])),
+        400,
+        0.5,
+        "A p-value equal to `alpha` rejects too. That matters when a test has only a few p-values.",
+    )
 
 
 ASSIGNMENT = Assignment(

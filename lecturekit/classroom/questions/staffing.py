@@ -26,6 +26,7 @@ def forecast(trial: Trial, function: Any) -> None:
         (table.iloc[:28], 4, [15, 35], "Use as many days as `weeks` says."),
         (table, 3, [20, 40], "The forecast uses the day itself or later days, which are unknown."),
         (table.drop(mondays[2]), 3, [10, 40], "When a day is absent, reach one week further back."),
+        (table.iloc[:28] + 0.5, 3, [20.5, 40.5], "A median need not be a whole number."),
     ]
     for history, weeks, expected, hint in cases:
         answer = numbers("the forecast", call(function, history, mondays[4], weeks), (2,))
@@ -72,11 +73,17 @@ def requirement(trial: Trial, function: Any) -> None:
 
 
 def roster(trial: Trial, function: Any) -> None:
-    cases = [
+    cases: list[tuple[list[int], int, float]] = [
         ([1, 1, 1, 1, 0, 1, 1, 1, 0, 0, 0, 0], 2, 160),
         ([1, 3, 3, 6, 6, 8, 7, 7, 4, 3, 2, 1], 20, 1200),
         ([2, 3, 4, 5, 7, 7, 5, 5, 6, 5, 3, 2], 2, 1460),
+        # SciPy's solver answers each of these with a number just short of a whole one.
+        ([6, 7, 7, 7, 2, 6, 2, 5, 8, 8, 4, 7], 6, 1980),
+        ([4, 5, 8, 9, 2, 10, 4, 10, 13, 4, 12, 2], 6, 2780),
+        ([9, 11, 9, 11, 4, 12, 8, 11, 8, 5, 3, 8], 30, 2590),
     ]
+    # The hidden test draws the same days, so a solver's rounding cannot spoil it unannounced.
+    cases += [(trial.rng.integers(2, 15, 12).tolist(), most, np.inf) for most in (0, 3, 30)]
     for required, most, least_cost in cases:
         full, part = pair(call(function, np.array(required), most), "full, part")
         full, part = numbers("full", full, (5,)), numbers("part", part, (9,))
@@ -84,7 +91,11 @@ def roster(trial: Trial, function: Any) -> None:
         require(close(people, np.abs(people.round())), "People come in whole numbers.")
         full, part = full.round(), part.round()
         working = np.convolve(full, [1, 1, 1, 1, 0, 1, 1, 1]) + np.convolve(part, [1, 1, 1, 1])
-        require(working >= required, "Some hour is short of staff. Remember the break.")
+        require(
+            working >= required,
+            f"Some hour is short of staff for required = {required} and most_part_time = {most}. "
+            "Remember the break. And round a solver's answer: astype(int) makes 2 of 2.9999999.",
+        )
         require(part.sum() <= most, "There are too many part-timers.")
         require(
             160 * full.sum() + 90 * part.sum() <= least_cost,

@@ -1,5 +1,6 @@
 """What checks and hidden tests are made of: calling an answer, and comparing what comes back."""
 
+import copy
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +11,7 @@ from scipy import stats
 
 from ... import _validate
 from ..._validate import Floats
+from ._figures import without_figures
 from .parameters import Given, ParameterLists
 
 # Each random comparison uses an exact tail or a proven bound, so it fails a right answer with
@@ -64,9 +66,8 @@ def number(name: str, answer: Any) -> float:
 
 def call(function: Any, *arguments: Any) -> Any:
     require(callable(function), "This answer should be a function; keep its `def` line.")
-    copies = [value.copy() if hasattr(value, "copy") else value for value in arguments]
     try:
-        result = function(*copies)
+        result = without_figures(lambda: function(*map(_own_copy, arguments)))
     except Exception as error:
         raise Mistake(
             f"Your function raised {type(error).__name__}: {error!s:.200}. "
@@ -75,6 +76,12 @@ def call(function: Any, *arguments: Any) -> Any:
     if result is None or result is ...:
         raise Unanswered("Your function returns nothing.")
     return result
+
+
+def _own_copy(value: Any) -> Any:
+    if isinstance(value, list):
+        return copy.deepcopy(value)
+    return value.copy() if hasattr(value, "copy") else value
 
 
 def pair(result: Any, names: str) -> tuple[Any, Any]:
@@ -87,6 +94,8 @@ def pair(result: Any, names: str) -> tuple[Any, Any]:
 
 class Trial:
     """One run of a check: the student's parameters, a generator, and the random comparisons."""
+
+    call = staticmethod(call)
 
     def __init__(self, given: Callable[[str], Given], seed: int) -> None:
         self.given = given

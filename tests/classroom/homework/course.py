@@ -4,6 +4,8 @@ import contextlib
 import io
 from pathlib import Path
 
+import numpy as np
+
 from lecturekit.classroom._grading import kernel
 from lecturekit.classroom._grading.master import read_master
 from lecturekit.classroom.questions import ASSIGNMENTS
@@ -43,6 +45,10 @@ def solved(question, student, edit=None):
 def answer_names(question):
     source = MASTERS[question[:3]].cells[f"{question}-answer"].source
     return [line.split()[0] for line in source.splitlines() if line.endswith(" = None")]
+
+
+def four_figures(value):
+    return np.vectorize(lambda x: float(f"{x:.4g}"))(value)
 
 
 def run_tests(question, student, names, *, visible=True, hidden=True):

@@ -33,6 +33,22 @@ MISTAKES = {
             "    passing[",
             "missed blinds",
         ),
+        "fixed count": (
+            "rng.poisson(rate * (horizon + blind))",
+            "round(rate * (horizon + blind))",
+            "is random",
+        ),
+        "fixed count after a warm-up": (
+            "-blind, horizon, rng.poisson(rate * (horizon + blind))",
+            "-3, horizon, int(rate * (horizon + 3))",
+            "is random",
+        ),
+        "a hundred people": (
+            "np.sort(rng.uniform(-blind, horizon, rng.poisson(rate * (horizon + blind))))",
+            "[t for t in rng.exponential(1 / rate, 100).cumsum() - blind if t < horizon]\n"
+            "    passing = np.array(passing)",
+            "long one",
+        ),
         "reseeded": (
             "    passing = ",
             "    rng = np.random.default_rng(1)\n    passing = ",
@@ -47,6 +63,21 @@ MISTAKES = {
         "no ddof": ("ddof=1", "", "ddof"),
         "rates for counts": ("edges))", "edges)) / width", "not of rates"),
         "incomplete window": ("horizon // width", "np.ceil(horizon / width)", "incomplete"),
+        "last window dropped": (
+            "horizon // width + 1",
+            "horizon // width",
+            "last window is missing",
+        ),
+        "no minlength": (
+            "np.diff(np.searchsorted(times, edges))",
+            "np.bincount((times[times < edges[-1]] // width).astype(int))",
+            "after the last arrival",
+        ),
+        "starts at the first arrival": (
+            "    return",
+            "    counts = np.trim_zeros(counts, 'f')\n    return",
+            "before any arrival",
+        ),
     },
     "hw2-q2": {
         "rate for mean": ("expected_calls = ever", "expected_calls = recall.initial", "not a mean"),
@@ -56,6 +87,16 @@ MISTAKES = {
         "fixed count": ("rng.poisson(total)", "round(total)", "not Poisson"),
         "rate for mean": ("rng.poisson(total)", "rng.poisson(initial)", "mean counts over"),
         "unsorted": ("np.sort(", "np.array(", "increasing"),
+        "a hundred base points": (
+            "np.sort(rng.uniform(0, total, rng.poisson(total)))",
+            "rng.exponential(size=100).cumsum()\n    base = base[base < total]",
+            "thousands of calls",
+        ),
+        "rate for scale": (
+            "-np.log1p(-base / total) / decay",
+            "np.sort(rng.exponential(decay, base.size))",
+            "takes the mean",
+        ),
         "own horizon": (
             "-np.log1p(-base / total) / decay",
             "[t for t in -np.log1p(-base / total) / decay if t < 30]",
@@ -78,7 +119,14 @@ MISTAKES = {
             "-decay * np.append(0, candidates)[:-1]",
             "stale",
         ),
-        "constant bound": (" * np.exp(-decay * candidates)", "", "envelope"),
+        "constant bound": (" * np.exp(-decay * candidates)", "", "not with the constant"),
+        "constant bound up to a horizon": (
+            "    candidates = ",
+            "    times = np.sort(rng.uniform(0, 100, rng.poisson(100 * initial)))\n"
+            "    return times[rng.random(times.size) * initial < rate(times)]\n"
+            "    candidates = ",
+            "fixed horizon",
+        ),
         "fixed count": (
             "all_calls(initial, decay, rng)",
             "np.sort(rng.exponential(1 / decay, round(initial / decay)))",
@@ -120,6 +168,7 @@ MISTAKES = {
         ),
         "ends at last arrival": ("cumulative(horizon)", "cumulative(times[-1])", "last arrival"),
         "method ignored": (", method=method", "", "Pass `method`"),
+        "whole result": (".pvalue", "", "only its `.pvalue`"),
     },
     "hw4-q1": {
         "threshold one low": (")) + 1", "))", "false alarms"),
@@ -142,6 +191,7 @@ MISTAKES = {
     "hw4-q5": {
         "one path reused": ("simulate(rng)", "simulate(np.random.default_rng(1))", "fresh path"),
         "accepts": ("<= alpha", "> alpha", "share is off"),
+        "strictly below": ("<= alpha", "< alpha", "equal to `alpha`"),
         "deviation for error": (" / replications", "", "standard error"),
     },
     "hw5-q2": {
@@ -182,6 +232,7 @@ MISTAKES = {
     },
     "hw6-q1": {
         "mean": (".median()", ".mean()", "median"),
+        "whole numbers": (".to_numpy()", ".to_numpy().astype(int)", "whole number"),
         "peeks": ("table.index < day", "table.index <= day", "day itself"),
         "any weekday": (" & (table.index.day_of_week == day.day_of_week)", "", "like weekdays"),
     },
@@ -202,6 +253,7 @@ MISTAKES = {
     },
     "hw6-q5": {
         "no break": ("1, 0, 1", "1, 1, 1", "the break"),
+        "truncated": (".round().astype(int)", ".astype(int)", "astype(int)"),
         "no limit": ("ub=most_part_time", "ub=99", "too many"),
         "rounded up": (
             "np.ones(14))\n    people = best.x.round()",

@@ -1,9 +1,11 @@
 import subprocess
 import sys
 
+import matplotlib.pyplot as plt
 import pytest
 
 import lecturekit as lk
+from lecturekit.classroom.questions import parameters
 from lecturekit.classroom.questions.trial import Mistake
 from tests.classroom.homework.second_solutions import dispersion_index
 
@@ -63,10 +65,39 @@ def test_bad_arguments(use, error, message):
         use()
 
 
-def test_checks_and_the_command_line_load_without_nbgrader():
+def test_the_released_name_of_the_parameter_lists_remains():
+    assert parameters.Choices is parameters.ParameterLists
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda times: (plt.figure(), plt.plot(times), plt.title("Mine"), plt.show()),
+        lambda times: [ax.plot(times) for ax in plt.subplots(1, 2)[1]] and plt.show(),
+        lambda times: (plt.hist(times)[0].sum(), plt.show()),
+        lambda times: (lk.plot_counting(times, 10), plt.show()),
+    ],
+)
+def test_a_function_that_plots_passes_and_leaves_no_figure(draw, capsys, monkeypatch):
+    shown = []
+    monkeypatch.setattr(plt, "show", lambda: shown.append(1))
+
+    def plotting(times, horizon, width):
+        draw(times)
+        return dispersion_index(times, horizon, width)
+
+    lk.Homework("hw1").check("q6", plotting)
+    assert capsys.readouterr().out == "q6: passed.\n"
+    assert (shown, plt.get_fignums()) == ([], [])
+    plt.show()
+    assert shown == [1]
+
+
+@pytest.mark.slow
+def test_checks_and_the_command_line_load_without_a_grader():
     code = """
 import sys
-sys.modules["nbgrader"] = None
+sys.modules["nbgrader"] = sys.modules["nbclient"] = None
 import lecturekit as lk
 from lecturekit.classroom import grading
 lk.Homework("hw4").check("q3", lambda times, horizon: 1)
@@ -74,5 +105,5 @@ grading.run(None)
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert done.stdout.startswith("q3: not right yet.")
-    assert "ValueError: grading needs nbgrader" in done.stderr
+    assert "ValueError: grading needs more packages" in done.stderr
     assert "[instructor]" in done.stderr

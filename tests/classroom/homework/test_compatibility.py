@@ -7,6 +7,7 @@ it a new assignment.
 
 import hashlib
 import json
+import shutil
 from pathlib import Path
 
 import nbformat
@@ -16,6 +17,7 @@ import lecturekit as lk
 from lecturekit.classroom._grading import execution, submissions
 from lecturekit.classroom.questions import ASSIGNMENTS
 from tests.classroom.homework.course import COPY_PATHS, MASTERS
+from tests.classroom.homework.handing_in import feedback, grade, graded, notebook, rows, save
 
 FROZEN = json.loads(Path(__file__).with_name("format_1.json").read_text("utf-8"))
 each_assignment = pytest.mark.parametrize("hw", FROZEN)
@@ -42,6 +44,7 @@ def test_parameters_are_unchanged(hw):
         assert vars(lk.Homework(hw, "ab1234").given(topic)) == values
 
 
+@pytest.mark.slow
 @each_assignment
 def test_a_format_1_submission_gets_full_marks_in_a_real_kernel(hw, tmp_path):
     cells = [
@@ -55,3 +58,42 @@ def test_a_format_1_submission_gets_full_marks_in_a_real_kernel(hw, tmp_path):
     assert {q: one.mark for q, one in outcomes.items()} == {
         q: FROZEN[hw]["points"][q] for q in expected
     }
+
+
+@pytest.mark.slow
+def test_a_folder_graded_by_release_0_1_keeps_its_marks(tmp_path):
+    """graded_by_0_1/ is that release's output for these two notebooks, with a marker's typing."""
+    folder, answers = (
+        tmp_path / "in",
+        {k[4:].replace("-", "_"): v for k, v in FROZEN["hw1"]["answers"].items()},
+    )
+    texts = {
+        "q2_answer": "By lack of memory, $e^{-λτ}$.",
+        "q7_answer": "Records are evenly spread.",
+    }
+    comment = {"q2_answer": [nbformat.v4.new_code_cell("# That release did not see this.")]}
+    save(notebook("ab1234", after=comment, **answers, **texts), folder / "ab1234.ipynb")
+    save(
+        notebook("ab1234", q2_answer="Condition on the first car.", **answers),
+        folder / "cd5678.ipynb",
+    )
+    old = Path(__file__).with_name("graded_by_0_1")
+    shutil.copytree(old, graded(folder))
+    (graded(folder) / "runs").rename(graded(folder) / ".hw1-runs")
+
+    marks = grade(folder)
+    for row in rows(old / "marks.csv"):
+        student = row["student"]
+        assert list(marks[student]) == list(row)
+        assert [marks[student][q] for q in MASTERS["hw1"].points] == [
+            row[q] for q in MASTERS["hw1"].points
+        ]
+    assert (marks["ab1234"]["total"], marks["cd5678"]["total"]) == ("92.5", "53")
+    assert "Très bien" in feedback(folder, "ab1234")
+    assert (
+        (graded(folder) / "written.csv").read_bytes().endswith((old / "written.csv").read_bytes())
+    )
+    # The 5 was typed into marks.csv after that release's last run.
+    assert [list(row.values())[:3] for row in rows(graded(folder) / "overrides.csv")] == [
+        ["cd5678", "q3", "5"]
+    ]

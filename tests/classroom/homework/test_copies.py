@@ -5,15 +5,18 @@ import runpy
 
 import nbformat
 import pytest
-from nbgrader import utils
 
-from lecturekit.classroom._grading.master import HIDDEN, WRITTEN_STUB
+from lecturekit.classroom._grading.master import HIDDEN, SOLUTION, WRITTEN_STUB, read_master
 from lecturekit.classroom.questions import ASSIGNMENTS
 from tests.classroom.homework.course import COPY_PATHS, MASTER_PATHS, MASTERS, ROOT
 
-SCRIPT = runpy.run_path(str(ROOT / "scripts" / "make_student_copies.py"))
-SOLUTION = re.compile("### BEGIN SOLUTION(.*?)### END SOLUTION", re.S)
 each_assignment = pytest.mark.parametrize("hw", ASSIGNMENTS)
+
+
+@pytest.fixture(scope="module")
+def script():
+    pytest.importorskip("nbgrader")
+    return runpy.run_path(str(ROOT / "scripts" / "make_student_copies.py"))
 
 
 def test_there_is_one_copy_for_each_master_and_nothing_else():
@@ -22,17 +25,28 @@ def test_there_is_one_copy_for_each_master_and_nothing_else():
 
 
 @each_assignment
-def test_the_copy_is_not_stale(hw):
+def test_the_copy_is_not_stale(hw, script):
     stored = nbformat.read(COPY_PATHS[hw], 4)
     for cell in stored.cells:
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None
-    assert stored == SCRIPT["student_copy"](MASTER_PATHS[hw]), "run make_student_copies.py"
+    assert stored == script["student_copy"](MASTER_PATHS[hw]), "run make_student_copies.py"
 
 
-def test_the_script_gives_the_same_bytes_again(tmp_path, monkeypatch):
-    monkeypatch.setitem(SCRIPT["store"].__globals__, "COPIES", tmp_path)
-    SCRIPT["store"](MASTER_PATHS["hw2"])
+def test_wording_that_is_dropped_is_not_taken_for_a_students(script, tmp_path):
+    master, copy = tmp_path / "master.ipynb", nbformat.read(COPY_PATHS["hw1"], 4)
+    master.write_bytes(MASTER_PATHS["hw1"].read_bytes())
+    copy.cells[0].source += "\nDue on Friday."
+    nbformat.write(copy, tmp_path / "copy.ipynb")
+    assert read_master(master).typed_lines("hw1-title", copy.cells[0].source) == "Due on Friday."
+    script["record_earlier_lines"](master, tmp_path / "copy.ipynb")
+    assert read_master(master).typed_lines("hw1-title", copy.cells[0].source) == ""
+
+
+@pytest.mark.slow
+def test_the_script_gives_the_same_bytes_again(script, tmp_path, monkeypatch):
+    monkeypatch.setitem(script["store"].__globals__, "COPIES", tmp_path)
+    script["store"](MASTER_PATHS["hw2"])
     again = (tmp_path / COPY_PATHS["hw2"].name).read_text("utf-8")
     assert again == COPY_PATHS["hw2"].read_text("utf-8")
 
@@ -40,7 +54,7 @@ def test_the_script_gives_the_same_bytes_again(tmp_path, monkeypatch):
 def secret_lines(hw):
     for cell in MASTERS[hw].cells.values():
         parts = SOLUTION.findall(cell.source) + HIDDEN.findall(cell.source)
-        if cell.cell_type == "markdown" and utils.is_solution(cell):
+        if cell.cell_type == "markdown" and cell.id.endswith("-answer"):
             parts = [cell.source]
         yield from (line.strip() for line in "".join(parts).splitlines() if len(line.strip()) > 30)
 

@@ -75,6 +75,7 @@ def test_the_distribution_bound_holds_for_a_continuous_law(monkeypatch):
     assert 100 < 4000 - passed <= stats.binom.isf(1e-4, 4000, 0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("question", RANDOM)
 def test_right_answers_give_valid_pvalues(question):
     runs = 12
@@ -84,6 +85,7 @@ def test_right_answers_give_valid_pvalues(question):
     assert stats.combine_pvalues(sample.clip(max=1), axis=0).pvalue.min() > 1e-3 / sample.shape[1]
 
 
+@pytest.mark.slow
 def test_no_other_question_makes_random_comparisons():
     assert [question for question in CODING if pvalues(question, 1).size] == RANDOM
 

@@ -1,4 +1,5 @@
-import argparse
+"""A plain folder of unusual submissions, graded once in real kernels."""
+
 import csv
 import shutil
 
@@ -6,60 +7,25 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
-from lecturekit.classroom import grading
-from lecturekit.classroom._grading import execution
-from tests.classroom.homework.course import COPY_PATHS, MASTER_PATHS, MASTERS, answer_names, solved
+from lecturekit.classroom._grading import execution, saved_runs
+from tests.classroom.homework.course import COPY_PATHS, MASTER_PATHS
+from tests.classroom.homework.handing_in import (
+    FULL,
+    MASTER,
+    feedback,
+    grade,
+    graded,
+    notebook,
+    rows,
+    save,
+    typed_numbers,
+)
 
-MASTER = MASTERS["hw1"]
-FULL = {"q1": 10, "q3": 10, "q4": 20, "q5": 15, "q6": 10}
-TIMEOUT = 8
-
-
-def notebook(student, *, answered=FULL, after=None, **sources):
-    """A student copy with the master's answers, some cells rewritten, and some cells added."""
-    book = nbformat.read(COPY_PATHS["hw1"], 4)
-    sources = {f"{q}_answer": MASTER.source(f"{q}-answer") for q in answered} | sources
-    sources.setdefault("student_id", f'STUDENT_ID = "{student}"')
-    cells = []
-    for cell in book.cells:
-        name = cell.id[4:].replace("-", "_")
-        cell.source = sources.get(name, cell.source)
-        cells += [cell] * (cell.source is not None) + (after or {}).get(name, [])
-    book.cells = cells
-    return book
-
-
-def save(book, path):
-    path.parent.mkdir(parents=True, exist_ok=True)
-    nbformat.write(book, path)
-
-
-def grade(folder, *options, master=MASTER_PATHS["hw1"]):
-    parser = argparse.ArgumentParser()
-    grading.add_arguments(parser)
-    arguments = [master, folder, "--timeout", TIMEOUT, *options]
-    assert grading.run(parser.parse_args(list(map(str, arguments)))) == 0
-    return {row["student"]: row for row in rows(graded(folder) / "marks.csv")}
-
-
-def graded(folder):
-    return folder.with_name(f"{folder.name}-graded")
-
-
-def rows(path):
-    with path.open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
+pytestmark = pytest.mark.slow
 
 
 def contents(folder):
     return {p: (p.stat().st_mtime_ns, p.is_file() and p.read_bytes()) for p in folder.rglob("*")}
-
-
-def typed_numbers(question, student):
-    names = solved(question, student)
-    return "\n".join(
-        f"{name} = np.array({names[name].tolist()})" for name in answer_names(question)
-    )
 
 
 @pytest.fixture(scope="module")
@@ -115,6 +81,23 @@ def batch(tmp_path_factory):
                 "q7_answer": [new_markdown_cell("Written in a cell of my own.")],
             },
         ),
+        "scattered": notebook(
+            "scattered",
+            answered=["q4"],
+            student_id='import math\nSTUDENT_ID = "scattered"\n'
+            'get_ipython().ast_node_interactivity = "none"',
+            q1_check=MASTER.source("q1-answer").replace("count_and_wait", "mine")
+            + '\nhw.check("q1", mine)',
+            q3_given='road = hw.given("road")\n'
+            + MASTER.source("q3-answer").replace("np.exp(", "math.exp("),
+            q2_text=MASTER.source("q2-text") + "\n\nTyped under the question.",
+            after={
+                "q5_check": [new_code_cell(MASTER.source("q5-answer"))],
+                "q6_answer": [new_code_cell(MASTER.source("q6-answer"))],
+                "q7_answer": [new_code_cell("# Typed as a comment.")],
+                "summary": [new_markdown_cell("A last word on question 2.")],
+            },
+        ),
         "wrong-sheet": nbformat.read(COPY_PATHS["hw2"], 4),
         "future": notebook("future"),
     }
@@ -129,6 +112,11 @@ def batch(tmp_path_factory):
     (folder / "corrupt.ipynb").write_bytes(COPY_PATHS["hw1"].read_bytes()[:999])
     (folder / "paper.pdf").write_bytes(b"%PDF-\xff\xfe")
     (folder / "absent").mkdir()
+    (folder / "Grades.csv").write_text("student,mark")
+    (folder / "desktop.ini").write_text("[.ShellClassInfo]")
+    buggy = MASTER.source("q1-answer").replace("right", "left") + "\n# Why does this not work?"
+    save(notebook("twice", answered=[], q1_answer=buggy), folder / "twice" / "first.ipynb")
+    save(notebook("twice", answered=["q1"]), folder / "twice" / "second.ipynb")
     before = contents(folder)
     return folder, before, grade(folder)
 
@@ -136,13 +124,15 @@ def batch(tmp_path_factory):
 # The questions that earn their marks, part of the notes, and part of the feedback.
 EXPECTED = {
     "correct": (FULL, "", "q4: 20 out of 20\n\nCorrect."),
-    "partial": (["q1", "q5"], "", "q6: 0 out of 10\n\nIt passes the notebook's check"),
+    "partial": (["q1", "q5"], "", "width 0.5: the index is not that of all complete windows."),
     "blank": ([], "gives no id", "q1: 0 out of 10\n\nNot answered."),
     "broken": (["q4", "q6"], "", "SyntaxError"),
     "endless": (["q4", "q5", "q6"], "", "q1: 0 out of 10\n\nThe code ran past the time limit"),
     "edited": (["q1", "q4", "q6"], "check of q3 differs", "no_wait is off"),
     "borrower": (["q1", "q4", "q6"], "gives the id 'correct'", "numbers of borrower"),
-    "untidy": (FULL, "", "q7: to be marked"),
+    "scattered": (FULL, "answer to q5 was found outside", "q2: to be marked"),
+    "twice": (["q1"], "Also handed in: twice/first.ipynb", "Several notebooks"),
+    "untidy": (FULL, "typed into the cell hw1-setup", "q7: to be marked"),
     "renamed": (FULL, "Several notebooks", "Total: 65 out of 100"),
     "wrong-sheet": ([], "not a copy of hw1", "Not graded"),
     "future": ([], "later release", "Not graded"),
@@ -160,7 +150,17 @@ def test_each_submission_gets_its_mark_and_its_feedback(batch):
         assert {q: float(row[q]) for q in FULL} == right, student
         assert float(row["code"]) == sum(right.values())
         assert note in row["notes"] if note else not row["notes"], student
-        assert remark in (graded(folder) / "feedback" / f"{student}.md").read_text("utf-8")
+        assert remark in feedback(folder, student)
+
+
+def test_text_in_unexpected_cells_reaches_the_marker_beside_the_output(batch):
+    pages = nbformat.read(graded(batch[0]) / "written.ipynb", 4).cells
+    sources = [page.source for page in pages]
+    assert {page.cell_type for page in pages} == {"markdown"}
+    assert {"Typed under the question.", "A last word on question 2."} <= set(sources)
+    figure = pages[sources.index("```\n# Typed as a comment.\n```") - 1]
+    assert "The student's code gives this" in figure.source
+    assert figure.attachments["1.png"]["image/png"].startswith("iVBOR")
 
 
 def test_no_submission_is_changed(batch):
@@ -198,7 +198,8 @@ def enter_mark(folder, mark, comment=""):
 def test_written_answers_wait_for_their_marks(batch, again):
     first = batch[2]["correct"]
     assert (first["q2"], first["q7"], first["total"], first["to_mark"]) == ("", "0", "", "1")
-    assert [row["student"] for row in rows(graded(again) / "written.csv")] == ["correct", "untidy"]
+    waiting = [row["student"] for row in rows(graded(again) / "written.csv")]
+    assert waiting == ["correct", "scattered", "scattered", "untidy"]
     reading = nbformat.read(graded(again) / "written.ipynb", 4)
     nbformat.validate(reading)
     assert "Written in a cell of my own." in [cell.source for cell in reading.cells]
@@ -215,7 +216,8 @@ def test_written_answers_wait_for_their_marks(batch, again):
 
     save(notebook("correct", q2_answer="Second thoughts."), again / "correct.ipynb")
     assert grade(again)["correct"]["q2"] == ""
-    assert [row["mark"] for row in rows(graded(again) / "written.csv")] == ["12,5", "", ""]
+    sheet = rows(graded(again) / "written.csv", "cp1252", ";")
+    assert [row["mark"] for row in sheet] == ["12,5", "", "", "", ""]
 
 
 @pytest.mark.parametrize("mark", ["21", "-1", "good", "nan"])
@@ -235,6 +237,17 @@ def test_a_file_name_does_not_become_a_spreadsheet_formula(again):
     assert grade(again)["'=1+1"]["file"] == "'=1+1.pdf"
 
 
+def test_a_changed_check_is_run_again(again, tmp_path, monkeypatch):
+    package = tmp_path / "lecturekit"
+    shutil.copytree(saved_runs.PACKAGE, package, ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(saved_runs, "PACKAGE", package)
+    assert grade(again)["correct"]["code"] == "65"
+    check = package / "classroom" / "questions" / "point_processes.py"
+    check.write_bytes(check.read_bytes().replace(b"2000", b"3000"))
+    with pytest.raises(AttributeError, match="execute"):
+        grade(again)
+
+
 def test_bad_arguments_are_refused(again, tmp_path):
     (tmp_path / "empty").mkdir()
     (tmp_path / "mine").mkdir()
@@ -245,6 +258,9 @@ def test_bad_arguments_are_refused(again, tmp_path):
         (again, ["--output", again / "out"], "inside one another"),
         (again, ["--output", tmp_path / "mine"], "holds other files"),
         (again, ["--timeout", 0], "--timeout"),
+        (again, ["--jobs", 0], "--jobs"),
+        (again, ["--encoding", "klingon"], "--encoding"),
+        (again, ["--column", "hw1"], "needs --roster"),
         (again, ["--id-pattern", "("], "not a regular expression"),
         (again, ["--id-pattern", "x"], "needs brackets"),
         (again, ["--id-pattern", r"(\d+)"], "no student id"),

@@ -9,6 +9,7 @@ from tests.classroom.homework.course import (
     MASTERS,
     NUMERIC,
     answer_names,
+    four_figures,
     run_tests,
     solved,
 )
@@ -23,6 +24,7 @@ def test_every_coding_question_has_a_second_solution_and_mistakes():
     assert min(map(len, MISTAKES.values())) >= 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hw", ASSIGNMENTS)
 def test_a_master_runs_from_top_to_bottom_and_passes(hw, capsys, monkeypatch):
     monkeypatch.setattr("matplotlib.pyplot.show", lambda: None)
@@ -47,6 +49,7 @@ def test_a_second_right_solution_passes(question):
     run_tests(question, ME, {"forecast_day": SECOND["hw6-q1"], **names})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("question", "mistake"),
     [(question, name) for question in MISTAKES for name in MISTAKES[question]],
@@ -61,14 +64,31 @@ def test_the_visible_check_rejects_a_usual_mistake_with_its_hint(question, mista
 @pytest.mark.parametrize("question", CODING)
 def test_the_hidden_tests_reject_a_mistake_on_their_own(question):
     old, new, _ = next(iter(MISTAKES[question].values()))
-    with pytest.raises(Mistake, match="further tests"):
+    with pytest.raises(Mistake, match="further tests") as caught:
         run_tests(question, ME, solved(question, ME, (old, new)), visible=False)
+    assert not str(caught.value).endswith(("the result is wrong.", "another form."))
+    assert question in NUMERIC or "further tests with " in str(caught.value)
 
 
-def four_figures(value):
-    return np.vectorize(lambda x: float(f"{x:.4g}"))(value)
+@pytest.mark.slow
+@pytest.mark.parametrize("question", NUMERIC)
+def test_a_number_that_only_just_passes_the_check_passes_the_hidden_test(question):
+    exact, rng, passed = solved(question, ME), np.random.default_rng(1), 0
+    for size in (2e-4, 6e-4, 9e-4, 1.5e-3, 8e-3):
+        names = dict(exact)
+        for name in answer_names(question):
+            if not isinstance(names[name], int):
+                names[name] = names[name] * (1 + size * rng.choice([-1, 1], np.shape(names[name])))
+        try:
+            run_tests(question, ME, names, hidden=False)
+        except Mistake:
+            continue
+        run_tests(question, ME, names, visible=False)
+        passed += 1
+    assert 0 < passed < 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("question", NUMERIC)
 def test_four_figures_are_enough_and_cannot_be_passed_on(question):
     for k in range(5):
@@ -79,6 +99,7 @@ def test_four_figures_are_enough_and_cannot_be_passed_on(question):
             run_tests(question, f"s{k + 1}", names)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("question", CODING)
 def test_nonsense_gets_a_hint_and_never_an_error(question, capsys):
     hw, q = question.split("-")

@@ -1,0 +1,161 @@
+"""One run of ``lecturekit grade``, from the download to the reports."""
+
+import sys
+from collections.abc import Iterable
+from dataclasses import replace
+
+from . import overrides, reading, reports
+from .batch import Download
+from .master import Master, Outcome
+from .matching import Matching
+from .output import OutputFolder
+from .reports import Result
+from .saved_runs import SavedRuns
+from .sheets import Row, Sheets, as_csv, guarded, number
+from .submissions import Submission
+from .written import WrittenMarks
+
+UPLOAD = "upload.csv"
+
+
+def say(*lines: str) -> None:
+    """A name that the console's code page lacks must not stop the batch."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    for line in lines:
+        visible = "".join(letter if letter.isprintable() else " " for letter in line)
+        print(visible.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+
+
+def mark(
+    master: Master,
+    download: Download,
+    matching: Matching | None,
+    folder: OutputFolder,
+    sheets: Sheets,
+    timeout: int,
+    jobs: int,
+) -> None:
+    absent = matching.absent if matching else []
+    students = [rivals[0].student for rivals in download.batch] + [one.student for one in absent]
+    # A slip in a sheet should stop the run before its long part.
+    WrittenMarks(folder.path, master, sheets)
+    overrides.read(folder.path, master, sheets, students)
+    overrides.typed_into_marks(folder.path, master, sheets, folder.last_marks)
+
+    say(*dict.fromkeys(download.remarks))
+    results = []
+    runs = SavedRuns(folder.runs, master, timeout)
+    for submission, outcomes in runs.grade([*download.batch, *([one] for one in absent)], jobs):
+        if matching and submission not in absent:
+            submission = matching.checked(submission)
+        results.append(result := _code_result(master, submission, outcomes))
+        code = sum(outcome.mark or 0 for outcome in result.outcomes.values())
+        remarks = " ".join([*result.notes, *result.submission.flags])
+        say(f"{submission.student}: {code:g} for code. {remarks}".rstrip())
+
+    # The sheets are read again, since the marker may have gone on typing meanwhile.
+    _keep_typed_marks(master, folder, sheets, students)
+    set_by_marker = overrides.read(folder.path, master, sheets, students)
+    written = WrittenMarks(folder.path, master, sheets)
+    results.sort(key=lambda result: result.submission.student)
+    written.add_rows([result.submission for result in results])
+    results = [
+        replace(
+            result,
+            outcomes=result.outcomes | written.outcomes(result.submission),
+            overrides=set_by_marker[result.submission.student],
+            doubtful=matching is not None and result.submission.student in matching.doubtful,
+        )
+        for result in results
+    ]
+    _report(master, results, written, matching, folder)
+    say(*sheets.remarks)
+
+
+def _code_result(master: Master, submission: Submission, outcomes: dict[str, Outcome]) -> Result:
+    for question in master.coding:
+        saved = submission.shown.get(f"{master.assignment}-{question}-check", ())
+        if not outcomes[question].mark and any(f"{question}: passed." in o.text for o in saved):
+            submission = submission.flagging(f"{question} was saved as passed, but fails here.")
+    outputs = {question: outcome.outputs for question, outcome in outcomes.items()}
+    return Result(submission, {q: outcomes[q] for q in master.coding}, outputs)
+
+
+def _keep_typed_marks(
+    master: Master, folder: OutputFolder, sheets: Sheets, students: list[str]
+) -> None:
+    last = folder.last_marks
+    typed = overrides.typed_into_marks(folder.path, master, sheets, last)
+    moved = [row for row in typed if row["student"] in students]
+    sheets.append(folder.path / "overrides.csv", overrides.COLUMNS, moved)
+    for row in typed:
+        what = f"Your mark of {row['mark']} for {row['student']}, {row['question']}, in marks.csv"
+        if row in moved:
+            last[row["student"]][row["question"]] = row["mark"]
+            say(f"{what} is now a row of overrides.csv. Put your reason there.")
+        else:
+            say(f"{what} is for a row that is gone or renamed. Enter it in overrides.csv.")
+    folder.remember(last)
+
+
+def _report(
+    master: Master,
+    results: list[Result],
+    written: WrittenMarks,
+    matching: Matching | None,
+    folder: OutputFolder,
+) -> None:
+    with_names = matching is not None or any(result.submission.attempt for result in results)
+    rows = [reports.row(master, result, with_names) for result in results]
+    changes = list(_changes(master, folder.last_marks, rows))
+    names = [reports.feedback_name(result.submission.student) for result in results]
+    folder.write("marks.csv", as_csv([list(rows[0]), *(guarded(row.values()) for row in rows)]))
+    try:
+        folder.retire("feedback/*.md", set(names))
+        for name, result in zip(names, results, strict=True):
+            folder.write(name, reports.feedback(master, result).encode())
+        folder.write("written.ipynb", reading.notebook(master, results, written))
+        say(*changes, f"Wrote {folder.path / 'marks.csv'} and {folder.path / 'feedback'}.")
+        if matching:
+            _write_upload(master, results, matching, folder)
+        else:
+            folder.retire(UPLOAD, set())
+    finally:
+        folder.remember({row["student"]: row for row in rows})
+    if kept := folder.set_aside:
+        listed = ", ".join(kept[:5]) + (f" and {len(kept) - 5} more" if len(kept) > 5 else "")
+        say(f"Earlier versions of {listed} are in {folder.path / 'kept'}.")
+    if waiting := sum(int(row["to_mark"]) for row in rows):
+        say(
+            f"Written answers left to mark: {waiting}. Read them in written.ipynb, "
+            "fill in written.csv, and run this command again."
+        )
+
+
+def _changes(master: Master, last: dict[str, Row], rows: list[Row]) -> Iterable[str]:
+    for row in rows:
+        for question in master.points:
+            before = last.get(row["student"], {}).get(question, "")
+            if before and number(before) != number(row[question]):
+                now = row[question] or "to be marked"
+                yield f"Changed: {row['student']}, {question}, from {before} to {now}."
+
+
+def _write_upload(
+    master: Master, results: list[Result], matching: Matching, folder: OutputFolder
+) -> None:
+    roster, out_of = matching.roster, sum(master.points.values())
+    by_student = {result.submission.student: result for result in results}
+    own = {person: by_student[student] for person, student in matching.rows.items()}
+    totals = {person: own[person].total if person in own else None for person in roster.people}
+    absent = {p for p, r in own.items() if r.submission in matching.absent and not r.overrides}
+    folder.write(UPLOAD, roster.upload(totals, out_of, absent))
+    column = "the column" if roster.column is not None else "a new column (see --column)"
+    say(
+        f"Wrote {folder.path / UPLOAD} for {roster.layout.system}, with {column} "
+        f'"{roster.heading}", out of {roster.out_of or out_of:g}.'
+    )
+    if waiting := sum(total is None for total in totals.values()):
+        say(f"Students with no final total in it yet: {waiting}.")
+    if left_out := sorted(set(by_student) - set(matching.rows.values())):
+        say(f"Not in it: {', '.join(left_out)}. See their notes.")

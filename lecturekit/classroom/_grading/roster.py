@@ -1,0 +1,175 @@
+"""A system's export of its gradebook, and the file of marks that the system imports."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..questions.parameters import canonical_id
+from .sheets import Sheet, Sheets, as_csv, guarded, label, number
+from .systems import Account
+
+NAMES = ("student", "full name", "first name", "firstname", "last name", "lastname", "surname")
+# The ids that a student may have been told to type, likeliest first.
+IDS = (
+    "sis login id",
+    "username",
+    "sis user id",
+    "id number",
+    "student id",
+    "integration id",
+    "email address",
+    "id",
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """``key`` is the column that holds the number or name by which a download knows a student."""
+
+    system: str
+    headings: set[str]
+    key: str
+    carried: tuple[str, ...]
+
+
+WORKSHEET = Layout(
+    "Moodle",
+    {"identifier", "grade", "last modified (grade)"},
+    "identifier",
+    ("identifier", "full name", "last modified (grade)"),
+)
+CANVAS = Layout("Canvas", {"id", "section"}, "id", (*NAMES, *IDS, "root account", "section"))
+MOODLE_GRADEBOOK = Layout("Moodle", {"first name", "email address"}, "", (*NAMES, *IDS))
+BLACKBOARD = Layout("Blackboard", {"username"}, "username", (*NAMES, "username"))
+LAYOUTS = (WORKSHEET, CANVAS, MOODLE_GRADEBOOK, BLACKBOARD)
+
+
+@dataclass(frozen=True, eq=False)
+class Person:
+    account: Account
+    ids: tuple[str, ...]
+    cells: list[str]
+
+
+class Roster:
+    """The class, and the column of the gradebook that an assignment's marks go into."""
+
+    def __init__(self, path: Path, sheets: Sheets, assignment: str, column: str | None) -> None:
+        sheet = sheets.read(path, lambda labels: _layout(labels) is not None)
+        if sheet is None or (layout := _layout([*map(label, sheet.header)])) is None:
+            raise ValueError(
+                f"{path} is not a gradebook exported, with English headings, from Canvas (Student, "
+                "ID, Section), Moodle (Identifier, Grade, Last modified (grade); or First name, "
+                "Email address) or Blackboard (Username)"
+            )
+        self.path, self.layout, self.header = path, layout, sheet.header
+        self.labels = [label(heading) for heading in sheet.header]
+        self.people: list[Person] = []
+        self._points_row: list[str] = []
+        self._read_rows(sheet)
+        self.column = self._column(assignment, column)
+        self.heading = self.header[self.column] if self.column is not None else column or assignment
+        self.out_of = self._out_of()
+
+    def upload(
+        self, totals: dict[Person, float | None], out_of: float, absent: set[Person]
+    ) -> bytes:
+        """Only this assignment's column, so that importing changes no other mark.
+
+        A total that is not final leaves the exported mark as it was; so does an excused student,
+        and one who handed in nothing but has a mark.
+        """
+        carried = [k for k, name in enumerate(self.labels) if name in self.layout.carried]
+        rows = [[*(self.header[k] for k in carried), self.heading]]
+        if self.layout is CANVAS:
+            rows.append(
+                ["Points Possible", *[""] * (len(carried) - 1), f"{self.out_of or out_of:g}"]
+            )
+        for person in self.people:
+            before = "" if self.column is None else person.cells[self.column].strip()
+            excused, total = label(before) == "ex", totals[person]
+            mark = before if excused else _decimal(number(before))
+            if total is not None and not excused and not (mark and person in absent):
+                mark = _decimal(total * (self.out_of or out_of) / out_of)
+            own = [person.cells[k] for k in carried]
+            safe = zip(carried, own, guarded(own), strict=True)
+            rows.append([*(b if self.labels[k] in NAMES else a for k, a, b in safe), mark])
+        return as_csv(rows, quote_all=self.layout is BLACKBOARD)
+
+    def cell(self, cells: list[str], name: str) -> str:
+        return " ".join(cells[self.labels.index(name)].split()) if name in self.labels else ""
+
+    def _read_rows(self, sheet: Sheet) -> None:
+        for line, short in sheet.lines:
+            where = f"{self.path}, line {line}"
+            if any(cell.strip() for cell in short[len(self.header) :]):
+                raise ValueError(f"{where}: there are more cells than headings; export it again")
+            cells = short + [""] * (len(self.header) - len(short))
+            if self.layout is CANVAS and "points possible" in map(label, cells):
+                self._points_row = cells
+                continue
+            ids = [canonical_id(self.cell(cells, name)) for name in IDS]
+            ids += [one.partition("@")[0] for one in ids]
+            ids = [one for one in dict.fromkeys(ids) if one]
+            name = " ".join(filter(None, (self.cell(cells, name) for name in NAMES)))
+            user = self.cell(cells, self.layout.key) if self.layout.key else "".join(ids[:1])
+            if self.layout is CANVAS and not user and not name:
+                continue  # The row that says which marks are posted by hand.
+            if self.layout is WORKSHEET:
+                user = re.sub(r"\D", "", user)
+            if not user or (self.layout is CANVAS and not user.isdigit()):
+                raise ValueError(
+                    f"{where}: the student's {self.layout.key or 'id'} is missing or has been "
+                    "changed; use the export as it came"
+                )
+            if any(person.account.user == user for person in self.people):
+                raise ValueError(f"{where}: {user} is listed twice")
+            self.people.append(Person(Account(self.layout.system, user, name), tuple(ids), cells))
+        if not self.people:
+            raise ValueError(f"{self.path} lists no students")
+
+    def _column(self, assignment: str, wanted: str | None) -> int | None:
+        if self.layout is WORKSHEET:
+            return self.labels.index("grade")
+        marks = [
+            k
+            for k, name in enumerate(self.labels)
+            if name not in (*self.layout.carried, *IDS)
+            and not re.search(r"\((feedback|letter|percentage)\)$", name)
+            and not (self._points_row and "read only" in self._points_row[k])
+        ]
+        if wanted is None:
+            title = re.compile(rf"\b(hw|homework)[ _#-]*0?{assignment[2:]}(?![\d.])")
+            found = [k for k in marks if title.search(self.labels[k])]
+        else:
+            exact = [k for k in marks if label(wanted) in (self.labels[k], _title(self.labels[k]))]
+            found = exact or [k for k in marks if label(wanted) in self.labels[k]]
+        if len(found) > 1 or (wanted is not None and not found):
+            choices = "; ".join(self.header[k] for k in found or marks) or "none"
+            raise ValueError(f"name one column of {self.path} with --column. It has: {choices}")
+        return found[0] if found else None
+
+    def _out_of(self) -> float | None:
+        if self.layout is WORKSHEET:
+            if "scale" in self.labels:
+                raise ValueError(f"{self.path} is marked on a scale; set the assignment to points")
+            return number(self.cell(self.people[0].cells, "maximum grade"))
+        if self.column is None:
+            return None
+        if self._points_row:
+            return number(self._points_row[self.column])
+        points = re.search(r"\[total pts: ([\d.,]+)", self.labels[self.column])
+        return number(points[1]) if points else None
+
+
+def _layout(labels: list[str]) -> Layout | None:
+    return next((layout for layout in LAYOUTS if layout.headings <= set(labels)), None)
+
+
+def _title(heading: str) -> str:
+    """A column's heading, less what the system adds to the assignment's title."""
+    return re.sub(r"^assignment: | \((\d+|real)\)$| \[total pts.*", "", heading)
+
+
+def _decimal(mark: float | None) -> str:
+    return "" if mark is None else f"{round(mark, 2):g}"
