@@ -3,15 +3,18 @@
 import json
 import os
 import secrets
+import shutil
 import subprocess
 import sys
 import time
+from pathlib import Path
 from types import SimpleNamespace
 from urllib.request import ProxyHandler, Request, build_opener
 
 import pytest
 import websocket
 from jupyter_client.session import Session
+from jupyter_server.extension.config import ExtensionConfigManager
 from jupyter_server.services.kernels.connection.base import serialize_binary_message
 
 from lecturekit.classroom import uploads
@@ -79,3 +82,10 @@ def test_a_limit_in_the_users_settings_stands(monkeypatch):
     )
     assert settings == {"websocket_max_message_size": 31 * 2**20}
     assert os.environ["LECTUREKIT_UPLOAD_MB"] == "30"
+
+
+def test_binders_settings_turn_the_extension_on(tmp_path):
+    settings = tmp_path / "jupyter_server_config.d"
+    settings.mkdir()
+    shutil.copy(Path(__file__).parents[2] / "binder/lecturekit-uploads.json", settings)
+    assert ExtensionConfigManager(read_config_path=[str(tmp_path)]).enabled(uploads.__name__)
