@@ -1,85 +1,29 @@
 """Running a student's code against the master's tests, in a kernel of its own."""
 
 import json
-import logging
-import os
-import subprocess
 import tempfile
-import threading
 from pathlib import Path
-from typing import Any
 
-from jupyter_client.kernelspec import KernelSpecManager
-from nbclient import NotebookClient
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
-from nbformat.v4 import new_code_cell, new_notebook
 
+from .kernels import START_SECONDS, TOO_SLOW, Kernels
 from .master import Master, Outcome, Output
 from .plan import KERNEL, Step, plan
 from .submissions import Submission
 
 # exit() answers first and stops the kernel a moment later.
 STILL_ALIVE = "assert not get_ipython().exit_now"
-START_SECONDS = 120
-LONGEST_REMARK = 500
-TOO_SLOW = "The code ran past the time limit and was stopped."
 CRASHED = "The code crashed Python or could not be interrupted."
-# Every core has a kernel already.
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-
-
-class _Client(NotebookClient):
-    """Only the kernel's reply is read, so nothing that code prints or hides affects a mark."""
-
-    def __init__(self) -> None:
-        super().__init__(
-            new_notebook(),
-            log=logging.Logger(__name__, logging.CRITICAL),
-            kernel_name="python3",
-            shutdown_kernel="immediate",
-            startup_timeout=START_SECONDS,
-            allow_errors=True,
-            record_timing=False,
-            interrupt_on_timeout=True,
-            error_on_timeout={"ename": "CellTimeoutError", "evalue": "", "traceback": []},
-            raise_on_iopub_timeout=True,
-            iopub_timeout=10,
-        )
-        self.reply: dict[str, Any] = {}
-        self.on_cell_executed = lambda execute_reply, **_: self.reply.update(
-            execute_reply["content"]
-        )
-        self.reset_execution_trackers()
-        # With no folders to search, "python3" is the Python that is running the grader.
-        self.create_kernel_manager().kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
-
-    def output(self, *arguments: Any) -> None:  # type: ignore[override]
-        return None
-
-    def problem(self, source: str, timeout: int) -> str:
-        """Run a cell, and say what went wrong, if anything."""
-        if not source.strip():
-            return ""
-        self.timeout, self.nb.cells, self.reply = timeout, [new_code_cell(source)], {}
-        # Without history, the text of a hidden test does not end up in `In`.
-        self.execute_cell(self.nb.cells[0], 0, store_history=False)
-        if self.reply.get("status") == "ok":
-            return ""
-        kind, text = self.reply.get("ename", "an error"), self.reply.get("evalue", "")
-        if kind == "CellTimeoutError":
-            return TOO_SLOW
-        remark = text if kind == "Mistake" and text else f"The code raised {kind}: {text}."
-        return str(remark)[:LONGEST_REMARK].encode(errors="replace").decode()
 
 
 def execute(
-    master: Master, submission: Submission, timeout: int, stop: threading.Event | None = None
+    master: Master, submission: Submission, timeout: int, kernels: Kernels | None = None
 ) -> dict[str, Outcome]:
     """A cell that kills or jams the kernel is dropped, and the rest run again in a new one.
 
     A written question has an outcome only if its demonstration was run here, for the output.
     """
-    run = _Run(plan(master, submission), timeout, stop or threading.Event())
+    run = _Run(plan(master, submission), timeout, kernels or Kernels(fork=False))
     while (culprit := run.attempt()) is not None:
         run.lost.add(culprit)
         run.problems[culprit] = CRASHED
@@ -90,8 +34,8 @@ def execute(
 
 
 class _Run:
-    def __init__(self, steps: list[Step], timeout: int, stop: threading.Event) -> None:
-        self.steps, self.timeout, self.stop = steps, timeout, stop
+    def __init__(self, steps: list[Step], timeout: int, kernels: Kernels) -> None:
+        self.steps, self.timeout, self.kernels = steps, timeout, kernels
         self.problems: dict[int, str] = {}
         self.outputs: dict[str, tuple[Output, ...]] = {}
         self.lost: set[int] = set()
@@ -100,12 +44,11 @@ class _Run:
         """Run the steps in a new kernel, and return the one that it did not survive."""
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             record = Path(scratch) / ".record.json"
-            client = _started(scratch, record)
-            with client.setup_kernel():
-                if problem := client.problem(f"{KERNEL}.prepare()", START_SECONDS):
+            with self.kernels.running(scratch) as client:
+                if problem := client.problem(f"{KERNEL}.prepare({str(record)!r})", START_SECONDS):
                     raise OSError(f"the grading kernel cannot start. {problem}")
                 for index, step in enumerate(self.steps):
-                    if self.stop.is_set():
+                    if self.kernels.closed:
                         raise InterruptedError
                     if not self._is_due(index, step):
                         continue
@@ -151,28 +94,3 @@ class _Run:
         if step.kind == "retest":
             return self._result(step.question, "test") not in ("", TOO_SLOW, CRASHED)
         return all(self.outcome(question, 1).mark for question in step.needs)
-
-
-def _started(folder: str, record: Path, tries: int = 3) -> _Client:
-    client = _Client()
-    environment = os.environ | ONE_THREAD | _import_path()
-    environment |= {"MPLBACKEND": "agg", "TQDM_DISABLE": "1", "LECTUREKIT_RECORD": str(record)}
-    try:
-        client.start_new_kernel(
-            cwd=folder, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-        )
-        client.start_new_kernel_client()
-    except RuntimeError as error:
-        # Another program can take a port between its choice and its use.
-        if tries > 1:
-            return _started(folder, record, tries - 1)
-        raise OSError(f"the grading kernel cannot start: {error}") from None
-    return client
-
-
-def _import_path() -> dict[str, str]:
-    """The kernel starts in another folder, and must find this very copy of the package."""
-    home = Path(__file__).resolve().parents[3]
-    if home.name.endswith("-packages"):
-        return {}
-    return {"PYTHONPATH": os.pathsep.join(filter(None, [str(home), os.environ.get("PYTHONPATH")]))}

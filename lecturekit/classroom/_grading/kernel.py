@@ -17,11 +17,15 @@ from ..questions.trial import Mistake, Unanswered
 
 # The notebook's own checks: the latest arguments that each was given.
 _checked: dict[str, tuple[Any, ...]] = {}
+# Where the output of a demonstration is left for the grader.
+_record_path = ""
 _REAL = {"check": Homework.check, "passed": Homework.passed}
 
 
-def prepare() -> None:
+def prepare(record_path: str) -> None:
     """Silence printing, and let the student's own calls of the checks only take note."""
+    global _record_path
+    _record_path = record_path
 
     def take_note(self: Homework, question: str, *answers: Any) -> None:
         _checked[question] = answers
@@ -72,7 +76,7 @@ def run_tests_again(answers: dict[str, Any], setup: str, visible: str, hidden: s
     return run_tests(answers, setup, visible, hidden)
 
 
-def record(answers: dict[str, Any], setup: str, demo: str, path: str) -> None:
+def record(answers: dict[str, Any], setup: str, demo: str) -> None:
     """Save what a demonstration prints and draws."""
     import matplotlib.pyplot as plt
 
@@ -89,4 +93,4 @@ def record(answers: dict[str, Any], setup: str, demo: str, path: str) -> None:
     plt.close("all")
     with contextlib.redirect_stdout(printed), mock.patch.object(plt, "show", show):
         exec(demo, names)
-    Path(path).write_text(json.dumps([printed.getvalue(), pictures]))
+    Path(_record_path).write_text(json.dumps([printed.getvalue(), pictures]))

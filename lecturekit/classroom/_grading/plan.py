@@ -9,8 +9,6 @@ from .master import Master, question_of
 from .submissions import Cell, Submission, parsed, written_answer
 
 KERNEL = f"__import__('importlib').import_module('{__package__}.kernel')"
-# Stands for the path of the file in which the kernel leaves the output of a demonstration.
-RECORD_PATH = "__import__('os').environ['LECTUREKIT_RECORD']"
 
 
 @dataclass(frozen=True)
@@ -59,7 +57,7 @@ def plan(master: Master, submission: Submission) -> list[Step]:
         name = master.demo(question)
         if name and written_answer(submission, master, question) and not has_run(submission, name):
             source = master.cells[name].source
-            call = in_kernel("record", repr(source), RECORD_PATH)
+            call = in_kernel("record", repr(source))
             demos[name] = Step(question_of(name), call, "demo", _needs(source))
     return [*stubs, *steps, *retests, *demos.values()]
 

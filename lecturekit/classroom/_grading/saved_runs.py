@@ -4,7 +4,6 @@ import contextlib
 import hashlib
 import json
 import sys
-import threading
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import astuple
@@ -12,6 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from . import execution
+from .kernels import Kernels
 from .master import Master, Outcome, Output
 from .plan import plan
 from .submissions import Cell, Submission
@@ -35,7 +35,7 @@ class SavedRuns:
     def __init__(self, folder: Path, master: Master, timeout: int) -> None:
         self.folder, self.master, self.timeout = folder, master, timeout
         self.fingerprint = fingerprint()
-        self.stop = threading.Event()
+        self.kernels = Kernels()
 
     def grade(
         self, batch: list[list[Submission]], jobs: int
@@ -67,7 +67,7 @@ class SavedRuns:
                 results = [(one, future.result()) for one, future in rivals]
                 yield max(results, key=lambda pair: sum(o.mark or 0 for o in pair[1].values()))
         finally:
-            self.stop.set()
+            self.kernels.close()
             pool.shutdown(cancel_futures=True)
 
     def _require_full_marks(self, outcomes: Outcomes, path: Path) -> None:
@@ -86,7 +86,7 @@ class SavedRuns:
                 question: Outcome(mark, remark, note, tuple(Output(*one) for one in outputs))
                 for question, (mark, remark, note, outputs) in json.loads(path.read_text()).items()
             }
-        outcomes = execution.execute(self.master, submission, self.timeout, self.stop)
+        outcomes = execution.execute(self.master, submission, self.timeout, self.kernels)
         path.write_text(json.dumps({q: astuple(one) for q, one in outcomes.items()}))
         return outcomes
 
