@@ -48,12 +48,13 @@ class Desks:
         self._shift, self._shift_end = np.full(rows, self._rota.shift_at(start)), np.empty(rows)
         self._team, self._off_duty = np.full((rows, team), -np.inf), np.full((rows, team), np.inf)
         self._front = self._team[:, : self._scanned].copy()
-        self._offered = 0
+        self._places, self._offered = np.arange(team, dtype=float), 0
         self._begin_shift(np.arange(rows))
 
     def offer(self, arrivals: Floats, durations: Floats, deadlines: Floats) -> Floats:
         offers, front = np.empty_like(arrivals), self._front
         free, row_starts = front.ravel(), np.arange(len(front)) * self._scanned
+        all_stay = deadlines.min(initial=np.inf) == np.inf
         for arrival, duration, deadline, offer in zip(
             arrivals, durations, deadlines, offers, strict=True
         ):
@@ -61,15 +62,16 @@ class Desks:
             was_free = free[server]
             np.maximum(arrival, was_free, out=offer)
             if self._rota.levels.size > 1:
-                while (late := np.flatnonzero(offer >= self._shift_end)).size:
+                while (late := (offer >= self._shift_end).nonzero()[0]).size:
                     self._shift[late] += 1
                     self._begin_shift(late)
-                    server[late] = row_starts[late] + front[late].argmin(axis=1)
-                    was_free[late] = free[server[late]]
-                    offer[late] = np.maximum(arrival[late], was_free[late])
+                    server[late] = first = row_starts[late] + front[late].argmin(axis=1)
+                    was_free[late] = free[first]
+                    np.maximum(arrival, was_free, out=offer)
             if self._slack:
                 np.copyto(offer, arrival, where=offer - arrival <= self._slack)
-            free[server] = np.where(offer <= deadline, offer + duration, was_free)
+            done = offer + duration
+            free[server] = done if all_stay else np.where(offer <= deadline, done, was_free)
             self._offered += 1
             if self._offered % self._scanned == 0:
                 self._team[:, : self._scanned] = front
@@ -83,11 +85,12 @@ class Desks:
         return team[:, : self._scanned]
 
     def _begin_shift(self, rows: Ints) -> None:
-        shift, team, resting = self._shift[rows], self._team[rows], self._off_duty[rows]
+        shift, team = self._shift[rows], self._team[rows]
         team[:, : self._scanned] = self._front[rows]
-        team[team == np.inf] = resting[resting < np.inf]
+        # Those off duty hold the last places, which are infinite in the team, so this merges them.
+        np.minimum(team, self._off_duty[rows], out=team)
         team.sort()
-        on_duty = np.arange(team.shape[1], 0, -1) <= self._rota.level(shift)[:, None]
+        team, on_duty = team[:, ::-1], self._places < self._rota.level(shift)[:, None]
         self._off_duty[rows] = np.where(on_duty, np.inf, team)
         team = np.where(on_duty, np.maximum(team, self._rota.begin(shift)[:, None]), np.inf)
         self._front[rows] = self._first_free(team)

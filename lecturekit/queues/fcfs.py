@@ -1,9 +1,8 @@
 """One first-come, first-served queue, run on given customers."""
 
+import bisect
 import heapq
-import itertools
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -74,44 +73,42 @@ class Desk:
     """
 
     def __init__(self, servers: Servers, start: float = 0.0, slack: float = 0.0) -> None:
-        self._rota, self._slack = Rota(servers), slack
-        self._shifts = self._shifts_from(int(self._rota.shift_at(start)))
+        rota, self._slack = Rota(servers), slack
+        self._shifts = rota.shifts_from(int(rota.shift_at(start)))
         self._off_duty: list[float] = []
         self._state = self._next_shift([])
 
     def offer(self, arrivals: Floats, durations: Floats, deadlines: Floats) -> Floats:
         """When each could start. One whose deadline comes first takes no server."""
         free, begin, end, level = self._state
-        offers, slack = [], self._slack
+        offers, slack, replace = [], self._slack, heapq.heapreplace
         customers = zip(arrivals.tolist(), durations.tolist(), deadlines.tolist(), strict=True)
         for arrival, duration, deadline in customers:
-            while True:
-                start = arrival if arrival > begin else begin
-                if free[0] > start:
-                    if len(free) < level:
-                        heapq.heappush(free, begin)  # a server who has not been needed yet
-                    else:
-                        start = free[0]
-                if not start >= end:
-                    break
-                free, begin, end, level = self._state = self._next_shift(free)
-            if start - arrival <= slack:
+            if free[0] <= arrival < end:
                 start = arrival
+            else:
+                while True:
+                    start = free[0]
+                    if start <= arrival or len(free) < level:
+                        if start > max(arrival, begin):
+                            heapq.heappush(free, begin)  # a server who has not been needed yet
+                        start = arrival if arrival > begin else begin
+                    if start < end or end == math.inf:
+                        break
+                    free, begin, end, level = self._state = self._next_shift(free)
+                if start - arrival <= slack:
+                    start = arrival
             if start <= deadline:
-                heapq.heapreplace(free, start + duration)
+                replace(free, start + duration)
             offers.append(start)
         return np.array(offers, float)
 
-    def _shifts_from(self, first: int) -> Iterator[tuple[float, float, float]]:
-        for shift in itertools.count(first):
-            begin, end = float(self._rota.begin(shift)), float(self._rota.begin(shift + 1))
-            yield begin, end - self._slack, float(self._rota.level(shift))
-
     def _next_shift(self, free: list[float]) -> tuple[list[float], float, float, float]:
         begin, end, level = next(self._shifts)
-        busy = sorted(time for time in free + self._off_duty if begin < time < math.inf)
+        times = sorted(free + self._off_duty)
+        busy = times[bisect.bisect_right(times, begin) : bisect.bisect_left(times, math.inf)]
         spare = int(max(len(busy) - level, 0))
-        self._off_duty = busy[:spare]
+        self._off_duty, end = busy[:spare], math.inf if math.isnan(end) else end - self._slack
         # The heap is never empty: it holds an idle server, or at level 0 one that is never free.
         return busy[spare:] or [begin if level else math.inf], begin, end, level
 

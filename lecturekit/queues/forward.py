@@ -199,12 +199,14 @@ def _advance(pmf: Floats, rate: Rate, deaths: Floats, start: float, times: Float
         np.zeros(pmf.size + 1),
     )
 
+    inner, into, out_of = flow[1:-1], flow[:-1], flow[1:]
+
     def drift(p: Floats, fraction: float) -> Floats:
-        births, x = 0.0, 2 * min(fraction, 1.0) - 1
+        births, x = 0.0, 2 * fraction - 1 if fraction < 1 else 1.0
         for coefficient in powers:
             births = births * x + coefficient
-        np.subtract(births * p[:-1], deaths * p[1:], out=flow[1:-1])
-        return flow[:-1] - flow[1:]
+        np.subtract(births * p[:-1], deaths * p[1:], inner)
+        return into - out_of
 
     # Time runs from 0 to 1, so the tolerances mean the same in any unit. A time within rounding
     # of the start counts as the start, since the solver refuses so short a step.

@@ -1,5 +1,6 @@
 """How many servers are at work, and when."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, TypeAlias, overload
 
@@ -170,11 +171,21 @@ class Rota:
         return np.asarray(cycles.astype(int) * self.levels.size + passed - 1)
 
     def level(self, shift: Ints | int) -> Floats:
-        return np.asarray(self.levels[shift % self.levels.size])
+        return np.asarray(self.levels[shift % self.levels.size if self._period else shift])
 
     def begin(self, shift: Ints | int) -> Floats:
+        if not self._period:
+            return np.asarray(self._begins[shift])
         cycles, place = divmod(shift, self._begins.size)
         return np.asarray(self._begins[place] + cycles * self._period)
+
+    def shifts_from(self, first: int) -> Iterator[tuple[float, float, float]]:
+        """The begin, end and level of each."""
+        while True:
+            shifts = np.arange(first, first + 256 if self._period else self.levels.size)
+            columns = self.begin(shifts), self.begin(shifts + 1), self.level(shifts)
+            yield from zip(*(column.tolist() for column in columns), strict=True)
+            first += 256
 
     def changes(self, start: float, end: float) -> Floats:
         first, last = self.shift_at(np.array([start, end]))
