@@ -52,6 +52,7 @@ def halved(edges, values):
     return np.union1d(edges, (edges[1:] + edges[:-1]) / 2), np.repeat(values, 2)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(rates(), st.floats(0, 60))
 def test_inverse_and_cumulative_agree(rate_in, t):
@@ -101,6 +102,7 @@ def test_redundant_edges_in_a_rate_change_nothing(shape, periodic, scv, seed):
     np.testing.assert_allclose(results(fussy), results(plain), rtol=1e-9, atol=1e-9)
 
 
+@pytest.mark.slow
 @given(steps(st.integers(0, 4)), customers())
 def test_redundant_edges_in_a_schedule_change_nothing(shape, people):
     def results(plan):

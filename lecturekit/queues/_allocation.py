@@ -86,7 +86,7 @@ def _grouped(loads: Floats, counts: Floats) -> tuple[Floats, Floats]:
     size = min(_LOADS, order.size)
     group = np.arange(order.size) * size // order.size
     arrivals = np.bincount(group, np.repeat(counts, _MOMENTS)[order] / _MOMENTS)
-    return np.bincount(group, loads.ravel()[order]) / np.bincount(group), arrivals
+    return np.bincount(group, loads.ravel()[order]) / np.bincount(group), arrivals.astype(float)
 
 
 def lowest_rung(plans: Ladder, excess: Callable[[Ints], float]) -> Ints:
@@ -94,7 +94,7 @@ def lowest_rung(plans: Ladder, excess: Callable[[Ints], float]) -> Ints:
 
     Replays are slow, so each is aimed by the predicted misses, corrected by the replays so far.
     """
-    top, tried = plans.order.size, []
+    top, tried = plans.order.size, list[tuple[float, float]]()
     too_low, enough, aim = -1, top + 1, 0.0
     while True:
         root = int(np.searchsorted(-plans.misses, -aim))

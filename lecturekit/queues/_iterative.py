@@ -88,10 +88,10 @@ def _search(model: Model, guess: Schedule, verdicts: Verdicts) -> Ints:
     Steps double until a level first turns back, and halve from then on. An interval without
     arrivals has no target, and keeps its servers for those who are still there.
     """
-    edges, levels = guess.edges, guess.servers
-    busy = np.diff(model.rate.cumulative(np.maximum(edges, model.start))) > 0
+    edges, levels = guess.edges, guess.servers.astype(np.int64)
+    busy = (model.rate.maximum(edges[:-1], edges[1:]) > 0) & (edges[1:] > model.start)
     moves, turned = np.zeros(levels.size, int), np.zeros(levels.size, bool)
-    before, seen = levels, set()
+    before, seen = levels, set[bytes]()
     with progress("Rounds of staffing", None) as bar:
         while (levels.tobytes() not in seen or abs(moves).max() > 1) and len(seen) < _SEARCH_ROUNDS:
             seen.add(levels.tobytes())

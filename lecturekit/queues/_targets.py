@@ -3,10 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import _validate as check
-from .._validate import Floats
+from .._validate import Flags, Floats
 
 
 class Targets(NamedTuple):
@@ -29,10 +28,12 @@ class Targets(NamedTuple):
     def only_delay(self) -> bool:
         return min(self.late, self.lost, self.occupancy) == 1
 
-    def met(self, *measures: Floats) -> NDArray[np.bool_]:
+    def met(self, *measures: Floats) -> Flags:
         """Whether delay, late, lost and occupancy all hold. Rounding error is no miss."""
         pairs = zip(measures, self.limits * (1 + 1e-12), strict=True)
-        return ~np.logical_or.reduce([value > most for value, most in pairs if most < 1])
+        return np.logical_not(
+            np.array([value > most for value, most in pairs if most < 1]).any(axis=0)
+        )
 
 
 def checked_targets(

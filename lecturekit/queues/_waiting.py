@@ -29,10 +29,10 @@ def chance_of_starting(
         """By place in the queue: P(start in time), and a bound on P(still waiting then)."""
         places, capacity = np.arange(1, size + 1), level * service_rate
         if not abandon_rate:
-            front = special.gammainc(places, capacity * time)
+            front = np.asarray(special.gammainc(places, capacity * time), float)
             return front, 1 - front
         x = capacity / abandon_rate
-        front = special.betainc(places, x + 1, -np.expm1(-abandon_rate * time))
+        front = np.asarray(special.betainc(places, x + 1, -np.expm1(-abandon_rate * time)), float)
         return front * x / (x + places), 1 - front
 
     def chance(ahead: Floats, now: float, within: float) -> float:

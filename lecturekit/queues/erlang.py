@@ -57,7 +57,7 @@ class ErlangAResult:
 
 
 @overload
-def erlang_b(servers: float, load: float) -> float: ...  # type: ignore[overload-overlap]
+def erlang_b(servers: float, load: float) -> float: ...
 @overload
 def erlang_b(servers: ArrayLike, load: ArrayLike) -> Floats: ...
 def erlang_b(servers: ArrayLike, load: ArrayLike) -> float | Floats:
@@ -88,7 +88,7 @@ def erlang_b(servers: ArrayLike, load: ArrayLike) -> float | Floats:
 
 
 @overload
-def erlang_c(servers: float, load: float) -> float: ...  # type: ignore[overload-overlap]
+def erlang_c(servers: float, load: float) -> float: ...
 @overload
 def erlang_c(servers: ArrayLike, load: ArrayLike) -> Floats: ...
 def erlang_c(servers: ArrayLike, load: ArrayLike) -> float | Floats:
@@ -176,7 +176,7 @@ def service_level(
     within: float,
     *,
     abandon_rate: float = ...,
-) -> float: ...  # type: ignore[overload-overlap]
+) -> float: ...
 @overload
 def service_level(
     servers: ArrayLike,
@@ -240,7 +240,7 @@ def service_level(
 
 
 @overload
-def required_servers(  # type: ignore[overload-overlap]
+def required_servers(
     load: float,
     delay_probability: float | None = ...,
     *,

@@ -14,7 +14,7 @@ from ._convolution import chunks, convolve
 
 
 @overload
-def offered_load(  # type: ignore[overload-overlap]
+def offered_load(
     rate: RateLike, service: Distribution, t: float, *, start: float = ...
 ) -> float: ...
 @overload
@@ -56,7 +56,7 @@ def offered_load(
 
 
 @overload
-def occupancy_covariance(  # type: ignore[overload-overlap]
+def occupancy_covariance(
     rate: RateLike, service: Distribution, t: float, lag: float, *, start: float = ...
 ) -> float: ...
 @overload
@@ -101,7 +101,7 @@ def occupancy_covariance(
 
 
 @overload
-def departure_rate(  # type: ignore[overload-overlap]
+def departure_rate(
     rate: RateLike, service: Distribution, t: float, *, start: float = ...
 ) -> float: ...
 @overload

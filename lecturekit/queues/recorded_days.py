@@ -297,7 +297,7 @@ def _upper_shares(runs: Floats, confidence: float | None) -> Floats:
     ahead = share_limits(
         sums(runs.swapaxes(1, 2)).mean(axis=2)[:, DELAYED:WAIT], days, confidence, stretch=2
     )[2]
-    return np.maximum(upper, ahead)
+    return np.asarray(np.maximum(upper, ahead))
 
 
 def _plan_for(days: Recording, servers: Servers) -> Schedule:
@@ -315,7 +315,7 @@ def _plan_for(days: Recording, servers: Servers) -> Schedule:
             f"servers runs from {servers.edges[0]:g} to {servers.edges[-1]:g}, but the table has "
             f"arrivals from {first:g} to {last:g}; put the plan on the table's clock"
         )
-    return Schedule(servers.edges, servers.servers, periodic=repeats)
+    return Schedule(servers.edges, servers.servers, periodic=bool(repeats))
 
 
 def _server_time(plan: Schedule, edges: Floats) -> Floats:

@@ -72,7 +72,7 @@ class Schedule:
         )
 
     @overload
-    def __call__(self, t: float) -> float: ...  # type: ignore[overload-overlap]
+    def __call__(self, t: float) -> float: ...
     @overload
     def __call__(self, t: ArrayLike) -> NDArray[Any]: ...
     def __call__(self, t: ArrayLike) -> float | NDArray[Any]:

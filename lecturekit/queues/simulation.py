@@ -210,7 +210,8 @@ def _continued_edges(edges: Floats, model: Model) -> Floats:
     """A plan's edges, repeated on each side where there are arrivals; none if that is too many."""
     ends, span = np.array([model.start, model.horizon]), np.ptp(edges)
     own = np.clip(edges[[0, -1]], *ends)
-    low, high = np.where(model.rate.cumulative(ends) != model.rate.cumulative(own), ends, own)
+    arrivals_beyond = np.abs(model.rate.cumulative(ends) - model.rate.cumulative(own))
+    low, high = np.where(arrivals_beyond > 1e-9, ends, own)
     first, last = np.floor((np.array([low, high]) - edges[0]) / span)
     if last - first > MAX_BINS or low == high:
         return np.empty(0)

@@ -129,6 +129,7 @@ def test_load_changes_by_arrivals_minus_departures(rate):
     np.testing.assert_allclose(lk.departure_rate(rate, stay, t), rate(t) - slope, rtol=1e-5)
 
 
+@pytest.mark.slow
 def test_covariance_matches_simulation_and_is_symmetric():
     rng, t = np.random.default_rng(1), np.array([[4], [5]])
     days = lk.simulate_arrivals(MUSEUM, 8, replications=4000, rng=rng)

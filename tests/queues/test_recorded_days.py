@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import lecturekit as lk
-from tests.tolerances import assert_mean, assert_share
+from tests.tolerances import STANDARD_ERRORS, assert_share
 
 CALL, HOURS = lk.fit_moments(0.1, 1), np.arange(9.0, 14)
 
@@ -37,11 +37,10 @@ def test_replay_agrees_with_running_each_day_through_run_queue(replications):
     result = lk.replay_days(table, CALL, plan, **options)
     names = ["delay_probability", "abandon_probability", "mean_wait", "service_level"]
     found = result.by_day[names].mul(table.sum(axis=1), axis=0).to_numpy()
-    # A copy of the noise stands for that of the replay.
-    shrink = 1 / np.sqrt(1 + 200 / replications)
-    assert_mean(slow[..., :4] - (1 - shrink) * (slow[..., :4].mean(axis=0) - found), found)
-    work = slow[..., 4].mean(axis=1)
-    assert abs(result.occupancy * 20.5 - work.mean()) < 4.5 * work.std() / np.sqrt(200) / shrink
+    reach = STANDARD_ERRORS * np.sqrt(1 / 200 + 1 / replications)
+    counted, work = slow[..., :4], slow[..., 4].mean(axis=1)
+    assert (abs(found - counted.mean(axis=0)) < reach * counted.std(axis=0)).all()
+    assert abs(result.occupancy * 20.5 - work.mean()) < reach * work.std()
     assert result.server_time == 20.5 and result.by_day.index.equals(table.index)
     np.testing.assert_allclose(result.by_bin.arrivals, table.mean())
 

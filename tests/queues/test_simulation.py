@@ -32,6 +32,7 @@ def test_regular_arrivals_see_the_root_of_the_d_m_1_equation():
     assert_inside(result.by_bin, "delay_probability", sigma)
 
 
+@pytest.mark.slow
 def test_intervals_cover_95_times_in_100():
     t = np.linspace(3.005, 3.995, 100)
     exact, rng = lk.solve_queue(5, 1, 6, t).delay_probability.mean(), np.random.default_rng(4)

@@ -15,6 +15,7 @@ RATE, SERVICE = lk.SinusoidalRate(30, 20, 5), lk.fit_moments(1, 1)
         ("mol", (34, 42), (0.097, 0.126)),
     ],
 )
+@pytest.mark.slow
 def test_reference_cycle(method, servers, delays):
     cycles = 25
     edges = np.linspace(0, cycles * RATE.period, 500 * cycles + 1)
@@ -81,6 +82,7 @@ def test_iterative_plan_holds_its_target_with_no_server_to_spare(target, abandon
 @pytest.mark.parametrize(
     "model", [{"base": lk.Renewal(SERVICE)}, {"service": stats.gamma(1.001, scale=1 / 1.001)}]
 )
+@pytest.mark.slow
 def test_simulated_iteration_agrees_with_the_exact_one(model):
     options = {"method": "iterative", "delay_probability": 0.2, "patience": lk.fit_moments(2, 1)}
     options |= {"service": SERVICE, "edges": np.arange(3, 8), "start": 1}
@@ -98,6 +100,7 @@ def test_iteration_holds_the_target_for_bursty_arrivals_and_not_just_over_time()
     assert met.delay_low < 0.2 < missed.delay_high
 
 
+@pytest.mark.slow
 def test_burstier_arrivals_need_more_servers():
     options = {"method": "iterative", "delay_probability": 0.1, "rng": 2}
     bases = [lk.MarkovMECO(0.25, 0), None, lk.MarkovMECO(3, 0.3)]
@@ -138,3 +141,10 @@ def test_no_server_while_closed_except_to_clear_the_queue(options):
     plan = lk.staff(rate, service, range(25), replications=100, rng=1, **options)
     assert np.flatnonzero(plan.servers).tolist() == list(range(8, 18))
     assert lk.simulate_queue(rate, service, plan, 24, rng=1).mean_wait < np.inf
+
+
+def test_a_periodic_rate_is_closed_every_night_in_spite_of_rounding():
+    rate = lk.StepRate([0, 0.1, 0.2, 0.7], [0, 333.3, 0], periodic=True)
+    options = {"method": "iterative", "service_level": 0.8, "within": 0.001}
+    plan = lk.staff(rate, lk.fit_moments(0.005, 1), np.arange(36) / 10, **options)
+    assert (plan.servers.reshape(5, 7) > 0).tolist() == [[0, 1, 1, 0, 0, 0, 0]] * 5
