@@ -6,13 +6,37 @@ import pandas as pd
 
 from .reading.arrivals import arrivals_of
 from .reading.columns import Column, TimeColumns
-from .reading.counts import counts_of
+from .reading.counts import count_cells, counts_by_start
 from .reading.opening import open_table
 from .reading.source import Source
+from .reading.times import TimeHints
 
 
 class ReadingWarning(UserWarning):
-    """A reader skipped part of a file, or read it in a way that is worth checking."""
+    """A reader skipped part of a file, or read it in a way that is worth checking.
+
+    Parameters
+    ----------
+    *args : str
+        The message: the notes on one file, a line for each.
+
+    Attributes
+    ----------
+    args : tuple of str
+        The message. The same notes are in ``attrs["notes"]`` of what the reader returned.
+
+    Notes
+    -----
+    Lecture 13 teaches how to read the notes.
+
+    Examples
+    --------
+    >>> import io, warnings
+    >>> file = io.BytesIO(b"Calls in March\\n\\ntime\\n2024-03-15 09:30\\n")
+    >>> with warnings.catch_warnings(action="ignore", category=lk.ReadingWarning):
+    ...     print(lk.read_arrivals(file).attrs["notes"][0])
+    Skipped row 1, above the data: 'Calls in March'.
+    """
 
 
 def read_arrivals(
@@ -20,6 +44,9 @@ def read_arrivals(
     *,
     time: TimeColumns | None = None,
     dayfirst: bool | None = None,
+    unit: str | None = None,
+    gaps: bool | None = None,
+    one_per: Column | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -30,25 +57,43 @@ def read_arrivals(
     ----------
     source : path or binary file
         CSV, tab- or space-separated text, gzip or xlsx, of up to 20 million rows and 2 GB.
-    time : column or (date, time) pair of columns, optional
+    time : column or (day, time of day) pair of columns, optional
         A column is a name, in any letter case, or a position from 0. Detected by default.
     dayfirst : bool, optional
         Whether 01/02/2024 is in February. Needed only when no date in the column settles it.
-    sheet, encoding, decimal : str, optional
-        The sheet of a workbook, the text encoding and the decimal mark. Detected by default.
+    unit : {"milliseconds", "seconds", "minutes", "hours", "days", "hh.mm"}, optional
+        What times or gaps written as plain numbers measure. The index is then time stamps, counted
+        from 1970 (UTC), from a spreadsheet's 1900, or from midnight, as the size of the numbers
+        shows. "minutes" also reads 04:12 as minutes and seconds; "hh.mm" reads 8.42 as 08:42.
+    gaps : bool, optional
+        Whether the column holds the time since the last arrival, to be added up. By default a name
+        such as "interarrival" says so.
+    one_per : column, optional
+        Keep only the earliest row with each value of this column, such as a ticket's number.
+    sheet : str, optional
+        The sheet of a workbook. By default the only visible one that holds a table.
+    encoding : str, optional
+        The text encoding, such as "cp1252". Detected by default.
+    decimal : {".", ","}, optional
+        The decimal mark. Detected by default.
 
     Returns
     -------
     DataFrame
-        The other columns, with a sorted index of arrival times: the local clock if the file has
-        dates, floats otherwise. ``attrs["notes"]`` lists whatever was skipped or assumed; the
-        same notes are issued as one warning.
+        The other columns, with a sorted index of arrival times. These are stamps on the local clock
+        if the file has days or ``unit`` is given. Otherwise they are floats: hours for times like
+        09:30, and the file's own unit for plain numbers. ``attrs["notes"]`` lists whatever was
+        skipped or assumed; the same notes are issued as one `ReadingWarning`.
 
     Raises
     ------
     ValueError
-        For an unreadable time, with its row and text, or an ambiguous file, with the argument
-        that settles it.
+        For an unreadable time, with its row and text, or an ambiguous file, with the arguments
+        that settle it.
+
+    Notes
+    -----
+    Lecture 13 teaches reading your own file.
 
     Examples
     --------
@@ -58,9 +103,9 @@ def read_arrivals(
     >>> print(log.index[0], log["Minutes"].tolist())
     2024-03-15 09:30:00 [12.0, 4.5]
     """
-    _check_dayfirst(dayfirst)
+    hints = TimeHints(dayfirst=dayfirst, unit=unit, gaps=gaps)
     table = open_table(source, sheet=sheet, encoding=encoding, decimal=decimal)
-    log = arrivals_of(table, time, dayfirst)
+    log = arrivals_of(table, time, hints, one_per)
     _report(log, table.notes)
     return log
 
@@ -71,6 +116,7 @@ def read_counts(
     time: TimeColumns | None = None,
     count: Column | None = None,
     dayfirst: bool | None = None,
+    unit: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -79,17 +125,40 @@ def read_counts(
 
     Parameters
     ----------
-    source, time, dayfirst, sheet, encoding, decimal
-        As for `read_arrivals`.
+    source : path or binary file
+        CSV, tab- or space-separated text, gzip or xlsx, of up to 20 million rows and 2 GB.
+    time : column or (day, time of day) pair of columns, optional
+        The start of each interval. A column is a name, in any letter case, or a position from 0.
+        Detected by default.
     count : column, optional
-        Needed when several columns hold numbers. Leave it out for a day-by-hour table.
+        Needed when several columns could be the count. Leave it out for a day-by-hour table.
+    dayfirst : bool, optional
+        Whether 01/02/2024 is in February. Needed only when no date in the column settles it.
+    unit : {"milliseconds", "seconds", "minutes", "hours", "days", "hh.mm"}, optional
+        What starts written as plain numbers measure, as in `read_arrivals`.
+    sheet : str, optional
+        The sheet of a workbook. By default the only visible one that holds a table.
+    encoding : str, optional
+        The text encoding, such as "cp1252". Detected by default.
+    decimal : {".", ","}, optional
+        The decimal mark. Detected by default.
 
     Returns
     -------
     Series
-        Whole numbers, indexed by the sorted starts of the intervals. Counts that share a start
-        are added up, and a blank count is left out, not taken as zero. ``attrs["notes"]`` and a
-        warning say when either happened.
+        Arrivals in each interval, indexed by the sorted starts of the intervals. Counts that share
+        a start are added up, and a blank count is left out, not taken as zero. ``attrs["notes"]``
+        and a `ReadingWarning` say when either happened.
+
+    Raises
+    ------
+    ValueError
+        For an unreadable time or count, with its row and text, or an ambiguous file, with the
+        arguments that settle it.
+
+    Notes
+    -----
+    Lecture 13 teaches reading your own file.
 
     Examples
     --------
@@ -99,16 +168,11 @@ def read_counts(
     >>> print(counts.idxmax(), counts.tolist())
     2024-03-15 09:00:00 [12, 30, 9, 41]
     """
-    _check_dayfirst(dayfirst)
+    hints = TimeHints(dayfirst=dayfirst, unit=unit)
     table = open_table(source, sheet=sheet, encoding=encoding, decimal=decimal)
-    counts = counts_of(table, time, count, dayfirst)
+    counts = counts_by_start(table, count_cells(table, time, count, hints))
     _report(counts, table.notes)
     return counts
-
-
-def _check_dayfirst(dayfirst: bool | None) -> None:
-    if not isinstance(dayfirst, bool | None):
-        raise TypeError(f"dayfirst must be True, False or None, got {dayfirst!r}")
 
 
 def _report(result: "pd.DataFrame | pd.Series[int]", notes: list[str]) -> None:

@@ -7,7 +7,7 @@ import importlib
 import os
 import sys
 
-COMPARISONS = ("arrivals", "power", "queues", "staffing", "widgets", "reading")
+COMPARISONS = ("arrivals", "power", "queues", "staffing", "widgets", "reading", "workbench")
 # For each table of costs: its heading, and the limit in megabytes.
 COSTS = {
     "growth": ("| Ten times the size | Time multiplied by | Peak MB |", 1000),

@@ -64,7 +64,7 @@ def test_an_unreadable_count_is_reported_wherever_it_is(bad, row):
         ("2024-03-15 9:00 PM|2024-03-15 9:30", "row 2.*AM or PM"),
         ("time|0001-01-01 00:00|2024-03-15 9:00", "row 2.*not a date of the calendar"),
         ("time|2024-03-15 9:00 PM|2024-03-15 9:30 p|2024-03-15 9:40 p", "row 3.*9:30 p"),
-        ("time|15.03.2024 09.30|16.03.2024 10.30", "with times like"),
+        ("time|15.03.2024 09.30|16.03.2024 10.75", "row 3.*not a time of day"),
         ("2024-03-15 13:00 AM", "not a time of day"),
         ("2024-03-1x 9:00|2024-03-15 9:00|2024-03-15 9:30", "row 1"),
         ("soon,4|2024-03-15 9:00,5|2024-03-15 9:30,6", "row 1.*soon"),

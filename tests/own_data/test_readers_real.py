@@ -9,6 +9,7 @@ import lecturekit as lk
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
 pytestmark = [
+    pytest.mark.slow,
     pytest.mark.skipif(not DATA.is_dir(), reason="the real files in ../shared/data are absent"),
     pytest.mark.filterwarnings("ignore::lecturekit.own_data.readers.ReadingWarning"),
 ]

@@ -3,16 +3,20 @@
 import base64
 import datetime as dt
 import io
+import json
 import re
 from pathlib import Path
 
+import ipywidgets
 import pandas as pd
 import pytest
 
 import lecturekit as lk
 from lecturekit.display.explorer import WIDGET_VIEW
-from lecturekit.own_data.workbench import planning
+from lecturekit.own_data.workbench import planning, replaying
 from lecturekit.own_data.workbench.controls import UNSET
+from lecturekit.own_data.workbench.settings import NAMES, STAGES
+from lecturekit.own_data.workbench.verdicts import BetweenDays
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
 real_files = pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is absent")
@@ -30,9 +34,10 @@ CONTENT = LOG.to_csv(index=False).encode()
 
 
 @pytest.fixture(autouse=True)
-def _short_simulations(monkeypatch):
+def _shortest_simulations(monkeypatch):
     monkeypatch.setattr(planning, "SIMULATED_CUSTOMERS", 20_000)
-    monkeypatch.setattr(planning, "REPLAYED_CUSTOMERS", 20_000)
+    monkeypatch.setattr(planning, "FITTED_CUSTOMERS", 2_000)
+    monkeypatch.setattr(replaying, "REPLAYED_CUSTOMERS", 2_000)
 
 
 @pytest.fixture(autouse=True)
@@ -48,7 +53,16 @@ def panel():
 
 def upload(panel, name, content):
     details = {"type": "", "size": len(content), "last_modified": dt.datetime.now(dt.UTC)}
-    panel.upload.value = [{"name": name, "content": memoryview(content), **details}]
+    if ipywidgets.__version__.startswith("7"):
+        state = {"metadata": [{"name": name}], "data": [content]}
+        panel.upload.set_state(state | {"_counter": panel.upload._counter + 1})
+    else:
+        panel.upload.value = [{"name": name, "content": memoryview(content), **details}]
+
+
+def announce(panel, name, size):
+    """As the browser does when a file is picked."""
+    panel._uploader.notice.value = json.dumps([name, size, 0])
 
 
 def choose(panel, **values):
@@ -56,6 +70,7 @@ def choose(panel, **values):
         panel.form.inputs[name].value = value
 
 
+@pytest.mark.slow
 def test_the_samples_and_the_stored_form():
     panel = lk.workbench()
     assert panel.analysis.totals.sum() == len(lk.load_police_stops())
@@ -65,6 +80,7 @@ def test_the_samples_and_the_stored_form():
         assert f"Results for {sample}" in panel.report.value
 
 
+@pytest.mark.slow
 def test_messages_lead_from_an_upload_to_its_plan(panel):
     choose(panel, service_minutes=12)
     upload(panel, "calls.csv", CONTENT)
@@ -75,13 +91,14 @@ def test_messages_lead_from_an_upload_to_its_plan(panel):
     choose(panel, dayfirst=True, leave_out="outcome", values=["PHANTOM"], Sun=False)
     assert panel.analysis.totals.sum() == ((LOG["outcome"] == "AGENT") & (_stamps.day < 7)).sum()
     assert "Results for calls.csv" in panel.report.value
-    assert "service takes 12 minutes" in panel.summary.replace("\n ", "")
+    assert panel.analysis.durations.service.mean() == pytest.approx(12 / 60)
 
     link = re.search('base64,(.*?)"', panel.link.value)[1]
     downloaded = pd.read_csv(io.BytesIO(base64.b64decode(link)))
     pd.testing.assert_frame_equal(downloaded.drop(columns="source"), panel.table, check_dtype=False)
 
 
+@pytest.mark.slow
 def test_controls_reach_the_plan(panel):
     def hours():
         return panel.analysis.plan.schedule.server_time
@@ -115,6 +132,7 @@ def test_controls_reach_the_plan(panel):
         ("rows", "counts", "no column reads as counts"),
     ],
 )
+@pytest.mark.slow
 def test_a_bad_choice_shows_its_message_until_it_is_undone(panel, name, bad, message):
     good, table = panel.form.inputs[name].value, panel.table
     choose(panel, **{name: bad})
@@ -138,6 +156,55 @@ def test_bad_files_and_paths(panel, tmp_path):
     assert panel.analysis.totals.sum() == len(_stamps)
 
 
+def test_buttons_answer_the_questions(panel):
+    upload(panel, "calls.csv", CONTENT)
+    assert "01/01/2024" in panel.reading.value
+    for label in ("date and in", "day first"):
+        (button,) = (one for one in panel.answers.children if one.description.startswith(label))
+        button.click()
+    assert panel.analysis.totals.sum() == len(LOG)
+    assert panel.answers.children == ()
+    assert (panel.form.inputs["time"].value, panel.form.inputs["dayfirst"].value) == ("date", True)
+    upload(panel, "calls.csv", CONTENT)
+    assert panel.analysis is None
+
+
+@pytest.mark.parametrize(("variable", "limit"), [(None, 10), ("100", 100), ("junk", 10)])
+def test_an_upload_past_the_limit_leaves_nothing_stale(monkeypatch, variable, limit):
+    monkeypatch.delenv("LECTUREKIT_UPLOAD_MB", raising=False)
+    if variable:
+        monkeypatch.setenv("LECTUREKIT_UPLOAD_MB", variable)
+    content = b"time\n2024-01-01 9:10\n"
+    panel = lk.workbench(io.BytesIO(content))
+    announce(panel, "big.csv", limit * 2**20 + 1)
+    choose(panel, target=0.1)
+    assert re.search(f"big.csv.*up to {limit} MB", panel.report.value)
+    assert (panel.analysis, panel.link.value, panel.reading.value) == (None, "", "")
+    announce(panel, "small.csv", len(content))
+    assert "Receiving small.csv" in panel.status.value
+    upload(panel, "small.csv", content)
+    assert (panel.analysis.totals.sum(), panel.status.value) == (1, "")
+
+
+def test_work_under_way_is_shown(panel):
+    shown = []
+    panel.status.observe(lambda change: shown.append(change["new"]), names="value")
+    choose(panel, target=0.1)
+    assert len(shown) == 2 and "Planning" in shown[0] and shown[1] == ""
+
+
+def test_every_setting_has_a_stage_a_control_and_help(panel):
+    assert set(NAMES) == {*STAGES["plan"], "shrinkage"}
+    assert set(NAMES) - set(panel.form.inputs) == {"opening", "weekdays"}
+    assert [name for name in NAMES if not re.search(rf"\b{name}\b", lk.workbench.__doc__)] == []
+
+
+def test_a_new_target_replaces_the_default_but_not_a_given_one():
+    for given in ({}, {"target": 0.3}):
+        panel = lk.workbench(io.BytesIO(b"time\n9:10:00\n"), service_level=0.9, **given)
+        assert panel.choices.target == given.get("target")
+
+
 def test_the_save_button(panel, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     panel.save_button.click()
@@ -156,6 +223,7 @@ def test_bad_arguments_raise(choices):
 
 
 @real_files
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("number", "choices", "total"),
     [
@@ -177,14 +245,31 @@ def test_messy_files(number, choices, total):
 
 
 @real_files
+@pytest.mark.slow
 @pytest.mark.parametrize("month", ["february", "march", "april", "may"])
 def test_technion_months(month):
     path, time = DATA / "technion" / f"{month}.txt.gz", ("date", "vru_entry")
-    panel = lk.workbench(path, time=time, leave_out=("outcome", "PHANTOM"), opening=(7, 24))
+    panel = lk.workbench(
+        path,
+        time=time,
+        leave_out=("outcome", "PHANTOM"),
+        opening=(7, 24),
+        service_column="ser_time",
+        wait_column="q_time",
+        gave_up=("outcome", "HANG"),
+        duration_unit="seconds",
+        service_level=0.8,
+    )
     calls = pd.read_csv(path, sep="\t").query("outcome != 'PHANTOM'")
     in_hours = calls["vru_entry"].str.split(":").str[0].astype(int) >= 7
     counted = calls[in_hours].groupby("date").size()
     left_out = [int(date[2:].replace("-", "")) for date in panel.analysis.left_out]
     assert panel.analysis.totals.tolist() == counted.drop(left_out, errors="ignore").tolist()
     assert len(left_out) <= 3
-    assert "over-dispersion" in panel.summary
+    assert panel.verdicts.between_days is BetweenDays.OVERDISPERSED
+    found, served = panel.analysis.durations, calls.query("outcome == 'AGENT' and ser_time > 0")
+    assert found.service.mean() * 3600 == pytest.approx(served["ser_time"].mean())
+    if month == "february":
+        assert (found.served, found.waited, found.gave_up) == (27_077, 18_028, 3_932)
+        assert found.patience.sf(60 / 3600) == pytest.approx(0.8214, abs=5e-5)
+    assert "servers_for_days" in panel.table

@@ -1,4 +1,4 @@
-"""The workbench's numbers and words, without widgets, on simulated logs whose truth is known."""
+"""The workbench's numbers and verdicts, without widgets, on logs whose truth is known."""
 
 import csv
 import dataclasses
@@ -9,77 +9,60 @@ import pandas as pd
 import pytest
 
 import lecturekit as lk
-from lecturekit.own_data.reading.opening import open_table
-from lecturekit.own_data.workbench import export, figure, page, planning
-from lecturekit.own_data.workbench.analysis import analyse
-from lecturekit.own_data.workbench.choices import Choices
-from lecturekit.own_data.workbench.loading import records_of
+from lecturekit.own_data.reading.questions import Question
+from lecturekit.own_data.workbench import export, figure, page, replaying
+from lecturekit.own_data.workbench.settings import WorkbenchSettings
+from lecturekit.own_data.workbench.stages import Stages
+from lecturekit.own_data.workbench.verdicts import BetweenDays, WithinDay, verdicts_of
 from lecturekit.own_data.workbench.wording import findings
+from tests.own_data.workbench_samples import MONDAY, counted, headline, run, stamps
 
-MONDAY = pd.Timestamp("2024-01-01")
-WITHIN, BETWEEN = "Poisson within a day?", "Poisson from day to day?"
-
-
-@pytest.fixture(autouse=True)
-def _short_simulations(monkeypatch):
-    monkeypatch.setattr(planning, "SIMULATED_CUSTOMERS", 200_000)
-
-
-def stamps(rates=(40,) * 28, opening=(9, 17), scv=1):
-    base, rng = lk.Renewal(lk.fit_moments(1, scv)), np.random.default_rng(7)
-    hours = [
-        24 * day + opening[0] + lk.simulate_arrivals(rate, np.ptp(opening), base=base, rng=rng)
-        for day, rate in enumerate(rates)
-    ]
-    return (MONDAY + pd.to_timedelta(np.concatenate(hours), "h")).floor("s").rename("time")
-
-
-def run(data, name="log.csv", **choices):
-    frame = pd.DataFrame(index=data) if isinstance(data, pd.Index) else data
-    table, chosen = open_table(io.BytesIO(frame.to_csv().encode())), Choices(**choices)
-    return analyse(records_of(name, table, chosen), chosen)
-
-
-def said(analysis, topic):
-    (finding,) = (one for one in findings(analysis) if one.topic == topic)
-    return " ".join([finding.headline, *finding.details])
-
-
-def hourly(log):
-    return pd.Series(1, log, name="calls").groupby(log.floor("h")).sum()
+RELEASED_COLUMNS = (
+    "start,end,rate_per_hour,rate_low,rate_high,servers,delay_probability,delay_low,delay_high,"
+    "abandon_probability,mean_wait_minutes,replayed_delay_probability,source"
+)
 
 
 def test_a_poisson_log():
     result = run(stamps())
     assert result.estimate.edges[[0, -1]].tolist() == [9, 17]
     assert result.estimate.values.mean() == pytest.approx(40, abs=4 * np.sqrt(40 / (28 * 8)))
-    assert said(result, WITHIN).startswith("Consistent with Poisson")
-    assert said(result, BETWEEN).startswith("Days differ no more than chance")
+    verdicts = verdicts_of(result)
+    assert (verdicts.within_day, verdicts.between_days) == (WithinDay.POISSON, BetweenDays.CHANCE)
     assert result.tests.tied == pytest.approx(result.tests.tied_by_chance, abs=0.003)
-    assert "miss the target" not in said(result, "Performance")
+    assert verdicts.meets_on_simulated_days and verdicts.meets_on_recorded_days
+    assert not any(finding.caveat for finding in findings(result))
 
 
 @pytest.mark.parametrize(
-    ("scv", "within", "between"),
-    [(4, "more bunched", "differ more"), (0.2, "more evenly spaced", "more alike")],
+    ("scv", "bunched", "between"),
+    [(4, True, BetweenDays.OVERDISPERSED), (0.2, False, BetweenDays.MORE_ALIKE)],
 )
-def test_the_direction_of_a_departure(scv, within, between):
+def test_the_direction_of_a_departure(scv, bunched, between):
     result = run(stamps(scv=scv))
-    assert said(result, WITHIN).startswith(f"Not Poisson: arrivals are {within}")
-    assert between in said(result, BETWEEN)
+    verdicts = verdicts_of(result)
+    assert verdicts.within_day is WithinDay.NOT_POISSON
+    assert (verdicts.bunched, verdicts.between_days) == (bunched, between)
+    assert verdicts.days_plan_meets
 
 
 def test_unlike_days_pass_within_a_day_but_break_the_plan():
     result = run(stamps([200, 60, 60, 60, 60, 60, 60] * 4))
-    assert said(result, WITHIN).startswith("Consistent")
-    assert "over-dispersion" in said(result, BETWEEN)
+    verdicts = verdicts_of(result)
+    assert verdicts.within_day is WithinDay.POISSON
+    assert verdicts.between_days is BetweenDays.OVERDISPERSED
     assert result.within_weekdays < 2 < 100 < result.dispersion.index
-    assert "miss the target" in said(result, "Performance")
+    assert (verdicts.meets_on_recorded_days, verdicts.days_plan_meets) == (False, True)
+    plan, service = result.plan.for_days.schedule, lk.fit_moments(5 / 60, 1)
+    assert plan.server_time > result.plan.schedule.server_time
+    independent = lk.replay_days(result.table, service, plan, rng=2).delay_probability
+    assert 0.15 < independent <= 0.2
 
 
+@pytest.mark.slow
 def test_batches_are_noticed_and_can_be_merged():
     log = stamps()
-    assert "repeat the stamp before" in said(run(log.repeat(2)), WITHIN)
+    assert verdicts_of(run(log.repeat(2))).has_batches
     assert run(log.repeat(2), merge_batches=True).totals.sum() == log.nunique()
 
 
@@ -104,6 +87,7 @@ def test_a_service_that_never_closes_agrees_with_the_erlang_formulas(patience):
         assert row["delay_probability"] == pytest.approx(delay(servers), abs=4 * error)
 
 
+@pytest.mark.slow
 def test_the_simulation_and_the_replay_agree_with_the_forward_equations():
     result = run(stamps((40,) * 200))
     t = np.linspace(9, 17, 961)[1:-1]
@@ -117,18 +101,19 @@ def test_the_simulation_and_the_replay_agree_with_the_forward_equations():
 
 def test_counts_give_the_same_plan_and_say_which_tests_need_stamps():
     log = stamps()
-    from_counts, from_stamps = run(hourly(log)), run(log, minutes=60)
+    from_counts, from_stamps = run(counted(log)), run(log, minutes=60)
     assert np.array_equal(from_counts.plan.schedule.servers, from_stamps.plan.schedule.servers)
-    assert "Lewis and conditional-uniform tests need a time stamp" in said(from_counts, WITHIN)
-    assert said(from_counts, BETWEEN) == said(from_stamps, BETWEEN)
+    assert verdicts_of(from_counts).within_day is WithinDay.NEEDS_STAMPS
+    assert from_counts.dispersion.index == from_stamps.dispersion.index
 
 
 def test_a_busy_log_on_a_coarse_clock_is_not_taken_for_counts():
     log = stamps((600,) * 3).floor("min")
     result = run(pd.DataFrame({"seconds": 30}, log))
     assert result.totals.sum() == len(log)
-    assert "cannot see short gaps" in said(result, WITHIN)
-    assert "Not tested" in said(run(log.floor("h"), rows="arrivals"), WITHIN)
+    assert verdicts_of(result).short_gaps_hidden
+    coarse = run(log.floor("h"), rows="arrivals")
+    assert verdicts_of(coarse).within_day is WithinDay.CLOCK_TOO_COARSE
 
 
 def test_dates_alone_give_totals_but_no_plan():
@@ -152,7 +137,7 @@ def test_rows_hours_weekdays_and_dates_are_left_out():
     kept = log[frame["outcome"] != "PHANTOM"]
     kept = kept[kept.hour.isin([10, 11]) & kept.day_of_week.isin([0, 6]) & (kept.day != 8)]
     assert result.totals.sum() == len(kept)
-    assert "'outcome' is 'PHANTOM'" in said(result, "Data")
+    assert "'outcome' is 'PHANTOM'" in result.records.notes[0]
     with pytest.raises(ValueError, match="no row has 'phantom'"):
         run(frame, leave_out=("outcome", "phantom"))
 
@@ -162,9 +147,10 @@ def test_a_night_shift():
     assert table[["start", "end"]].to_numpy().tolist() == [["22:00", "24:00"], ["24:00", "02:00"]]
 
 
+@pytest.mark.slow
 def test_rare_arrivals_warn_about_empty_days():
     log = stamps((0.1,) * 300)
-    assert "rate is too high" in said(run(log), "Data")
+    assert verdicts_of(run(log)).empty_days_may_be_open
     assert run(log, keep_empty=True).totals.mean() == pytest.approx(0.8, abs=4 * np.sqrt(0.8 / 300))
 
 
@@ -174,24 +160,27 @@ def test_plain_numbers_need_a_unit():
         run(minutes)
     result = run(minutes, unit="minutes")
     assert result.estimate.values.mean() == pytest.approx(len(minutes) / 3)
-    assert "at least two days" in said(result, BETWEEN)
+    assert verdicts_of(result).between_days is BetweenDays.ONE_DAY
 
 
 @pytest.mark.parametrize("size", [1, 2, 5])
+@pytest.mark.slow
 def test_tiny_logs_get_a_plan_and_no_verdict(size):
     result = run(stamps()[:size])
-    assert "too few" in said(result, WITHIN)
+    assert verdicts_of(result).within_day is WithinDay.TOO_FEW
     assert len(result.plan.schedule.servers) == 1
     assert figure.as_png(result).startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_text_from_the_file_stays_text():
     markup = r"<img src=x> $\nosuch{$ 東京"
-    result = run(hourly(stamps()).rename(markup), name=markup)
-    for html in (page.report(result), page.problem(markup, markup), page.download_link(result)):
-        assert "<img" not in html
-    assert page.report(result).count("&lt;img src=x&gt;") == 2
-    assert figure.draw(result).get_suptitle() == markup
+    result = run(counted(stamps()).rename(markup), name=markup)
+    asked = page.question(markup, Question(markup, {markup: {"count": markup}}))
+    for html in (page.report(result), page.reading(result.records), asked, page.working(markup)):
+        assert "<img" not in html and "&lt;img src=x&gt;" in html
+    assert "<img" not in page.problem(markup, markup) + page.download_link(result)
+    assert figure.draw_arrivals(result).get_suptitle() == markup
     assert figure.as_png(result).startswith(b"\x89PNG")  # mathtext would fail on \nosuch
 
     for name in ("=1+1", "+1", "-1", "@A1", " =1", "\t=1", "a;=1", 'a;"=1', "a\n=1"):
@@ -211,3 +200,122 @@ def test_saving_never_overwrites(tmp_path):
     assert [path.name for path in paths] == ["my_calls_plan_2.csv", "my_calls_plan_3.csv"]
     assert (tmp_path / "my_calls_plan.csv").read_text() == "mine"
     assert pd.read_csv(paths[0])["servers"].tolist() == result.plan.schedule.servers.tolist()
+
+
+def test_a_saved_plan_begins_with_the_released_columns():
+    result = run(stamps((40,) * 4), service_level=0.8, shrinkage=0.3)
+    assert export.as_csv(result).decode("utf-8-sig").startswith(RELEASED_COLUMNS + ",")
+    table = export.result_table(result)
+    for plan in ("", "_for_days"):
+        assert table[f"rostered{plan}"].tolist() == np.ceil(table[f"servers{plan}"] / 0.7).tolist()
+
+
+def test_a_replay_has_every_day_or_says_so_in_its_headline(monkeypatch):
+    monkeypatch.setattr(replaying, "REPLAYED_CUSTOMERS", 100)
+    assert run(stamps((40,) * 5)).plan.replayed_days == 5
+    result = run(stamps((40,) * 50))
+    assert "20 of the 50 recorded days" in headline(result, "Performance")
+    assert result.plan.for_days.fitted_days + result.plan.for_days.held_out.days == 50
+
+
+def test_held_out_days_never_shape_their_own_plan():
+    plan = run(stamps([30, 30, 30, 300, 30, 30])).plan.for_days
+    assert plan.replay.overall("delay_probability") <= 0.2
+    assert plan.held_out.overall("delay_probability") > 0.6  # the busy day comes as a surprise
+
+
+def test_a_margin_costs_hours():
+    log = stamps(np.random.default_rng(1).gamma(20, 3, 14))
+    plain, safe = (run(log, confidence=c).plan.for_days.schedule for c in (None, 0.95))
+    assert safe.server_time > plain.server_time
+
+
+@pytest.mark.parametrize(
+    ("choices", "is_met"),
+    [
+        ({"service_level": 0.8}, lambda n: lk.service_level(n, 120, 12, 20 / 3600) >= 0.8),
+        ({"max_occupancy": 0.6}, lambda n: 10 / n <= 0.6),
+        (
+            {"abandon_probability": 0.02, "patience_minutes": 3},
+            lambda n: lk.erlang_a(n, 120, 12, 20).abandon_probability <= 0.02,
+        ),
+    ],
+)
+@pytest.mark.slow
+def test_each_target_agrees_with_its_steady_state_formula(choices, is_met):
+    counts = pd.Series(120, pd.date_range(MONDAY, periods=48, freq="h"), name="calls")
+    result = run(counts, target=None, **choices)
+    assert set(result.plan.schedule.servers) == {next(filter(is_met, range(11, 30)))}
+    assert verdicts_of(result).meets_on_simulated_days is (
+        None if "max_occupancy" in choices else True
+    )
+    assert figure.as_png(result).startswith(b"\x89PNG")
+
+
+def calls_with_outcomes():
+    """Service takes 180 s and patience 120 s on average, in a queue with too few servers."""
+    log, rng = stamps((100,) * 6), np.random.default_rng(2)
+    arrivals = (log - MONDAY).total_seconds().to_numpy()
+    service, patience = rng.exponential(180, len(log)), rng.exponential(120, len(log))
+    queue = lk.run_queue(arrivals, service, 5, patience=patience)
+    columns = {
+        "talk": np.where(queue.abandoned, 0, service),
+        "queued": np.where(queue.abandoned, patience, queue.starts - arrivals),
+        "result": np.where(queue.abandoned, "left", "served"),
+    }
+    return pd.DataFrame(columns, log).round(2)
+
+
+def test_service_and_patience_come_from_the_file():
+    calls = calls_with_outcomes()
+    choices = {"service_column": "talk", "wait_column": "queued", "gave_up": ("result", "left")}
+    with pytest.raises(Question, match="duration_unit='seconds'"):
+        run(calls, **choices)
+    found = run(calls, duration_unit="seconds", **choices).durations
+    assert found.served == (calls["talk"] > 0).sum()
+    assert found.service.mean() * 3600 == pytest.approx(180, abs=4 * 180 / np.sqrt(found.served))
+    error = 120 / np.sqrt(found.gave_up)
+    assert found.patience.median() * 3600 == pytest.approx(120 * np.log(2), abs=4 * error)
+
+
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [("talk", ("0:01:30", "0:04:30")), ("talk (mm:ss)", ("1:30", "4:30")), ("min", ("1.5", "4.5"))],
+)
+def test_service_times_in_other_forms(name, cells):
+    rows = f"time,{name}|2024-01-01 9:02,{cells[0]}|2024-01-01 9:11,|2024-01-01 9:31,{cells[1]}"
+    assert run(rows, service_column=name).durations.service.mean() * 60 == pytest.approx(3)
+
+
+@pytest.mark.parametrize(
+    ("choices", "message"),
+    [
+        ({"wait_column": "queued"}, "gave_up="),
+        ({"wait_column": "queued", "gave_up": ("result", "gone")}, "holds 'served', 'left'"),
+        ({"service_column": "result"}, "row 2.*not a length of time"),
+        ({"service_column": "talk", "duration_unit": "hours"}, "check duration_unit"),
+        ({"abandon_probability": 0.05}, "patience_minutes"),
+    ],
+)
+def test_durations_that_cannot_be_had(choices, message):
+    with pytest.raises(ValueError, match=message):
+        run(calls_with_outcomes(), **{"duration_unit": "seconds"} | choices)
+
+
+@pytest.mark.parametrize(
+    ("change", "redone"),
+    [
+        ({"shrinkage": 0.2}, []),
+        ({"target": 0.1}, ["plan"]),
+        ({"service_minutes": 9}, ["durations", "customers", "plan"]),
+        ({"opening": (10, 12)}, ["pattern", "customers", "plan"]),
+    ],
+)
+def test_a_change_redoes_only_its_stages_and_gives_what_a_fresh_start_would(change, redone):
+    log, begun = stamps((40,) * 2), []
+    stages = Stages("log.csv", pd.DataFrame(index=log).to_csv().encode(), begun.append)
+    stages.analysis(WorkbenchSettings())
+    begun.clear()
+    changed = stages.analysis(WorkbenchSettings(**change))
+    assert begun == redone
+    assert export.as_csv(changed) == export.as_csv(run(log, **change))

@@ -1,6 +1,7 @@
 """The steps behind ``read_arrivals`` and ``read_counts``.
 
-``source`` fetches the bytes, ``decoding`` or ``workbook`` makes them text, ``layout`` finds the
-table and ``table`` loads it. ``columns`` says which columns to use; ``times`` and ``counts`` read
-them, with ``cells``, ``stamps`` and ``numbers`` for the values.
+``source`` fetches the bytes, ``workbook`` makes a sheet text, ``layout`` finds the table and
+``table`` loads it. ``columns`` says which columns to use and ``rows`` what a row is. ``times``
+reads when: ``dates``, ``clocks`` and ``units`` give the meaning, and ``cells``, ``stamps`` and
+``numbers`` the values. What the file leaves open is raised as a ``Question``.
 """

@@ -5,19 +5,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from . import columns, words
-from .columns import TimeColumns
+from . import columns, rows, words
+from .columns import Column, TimeColumns
 from .counts import wide_columns
 from .numbers import read_numbers
 from .table import Table
-from .times import read_times
+from .times import TimeHints, read_times
 
 
-def arrivals_of(table: Table, time: TimeColumns | None, dayfirst: bool | None) -> pd.DataFrame:
+def arrivals_of(
+    table: Table, time: TimeColumns | None, hints: TimeHints, one_per: Column | None
+) -> pd.DataFrame:
     if time is None and len(wide_columns(table)) > 3:
         raise ValueError("the table has a column for each interval; read it with read_counts")
-    used = columns.time_columns(table, time)
-    index = read_times(table, used, dayfirst)
+    used = columns.time_columns(table, time, hints.gaps)
+    index = read_times(table, used, hints)
+    if one_per is not None:
+        index = rows.keep_first(table, index, one_per)
+    elif doubt := rows.repeated_cases(table, used, index):
+        table.note(doubt.note)
+    if rows.evidence_of_counts(table, used, index) != "none":
+        name = words.quoted(table.names[rows.possible_counts(table, used)[0]])
+        table.note(f"Took each row as one arrival. If {name} counts them, use read_counts.")
     if isinstance(index, pd.DatetimeIndex) and index.is_normalized:
         table.notes.append("The rows have dates but no time of day.")
     order: Any = slice(None)
@@ -45,7 +54,8 @@ def _values(table: Table, column: int) -> Any:
         except ValueError as error:
             table.notes.append(f"Kept {words.quoted(table.names[column])} as text; {error}.")
     if values.dtype == object:
-        return pd.array(np.where(values == "", np.nan, values), dtype="str")
+        # Through a Series, because before pandas 3 an array would spell NaN out as text.
+        return pd.Series(np.where(values == "", np.nan, values), dtype="str").array
     if values.dtype.kind == "f" and (np.abs(values) < 2**53).all() and (values % 1 == 0).all():
         return values.astype(np.int64)
     return values

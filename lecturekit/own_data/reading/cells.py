@@ -46,15 +46,18 @@ _MONTHS = {
     if name[:length] != "jui"
 }
 
-_CLOCK = re.compile(
-    r"""(?<!0)(?P<hour>00?)(?=[:h]00|\ ?[ap]\.?m|\ ?[-–]\ ?00?\ ?[ap]\.?m)
-    (?:[:h](?P<minute>00)(?::(?P<second>00)(?:[.,](?P<fraction>0{1,6})0*)?)?)?(?!0)
+_CLOCK_FORM = r"""(?<!0)(?P<hour>00?)(?=MARK00|\ ?[ap]\.?m|\ ?[-–]\ ?00?\ ?[ap]\.?m)
+    (?:MARK(?P<minute>00)(?:MARK(?P<second>00)(?:[.,](?P<fraction>0{1,6})0*)?)?)?(?!0)
     (?:\ ?(?P<half>[ap])\.?m\b\.?)?
     (?:\ ?(?:[-–]|to)\ ?(?P<end_hour>00?)(?::(?P<end_minute>00))?\ ?(?P<end_half>[ap])\.?m\b\.?
       |\ ?(?P<zone>(?:z|utc|gmt|[a-z]{1,3}t)\b)?\ ?(?P<offset>[-+–]\ ?00?(?::?00){0,2}(?!0))?)
-    (?:\ ?(?:uhr|h|hrs)\b|\[[a-z_/]+\])?""",
-    re.VERBOSE | re.IGNORECASE,
-)
+    (?:\ ?(?:uhr|h|hrs)\b|\[[a-z_/]+\])?"""
+# A point may stand for the colon only after a date: alone, 8.42 is a number.
+_CLOCKS = [
+    re.compile(before + _CLOCK_FORM.replace("MARK", mark) + after, re.VERBOSE | re.IGNORECASE)
+    for before, mark, after in (("", "[:h]", ""), (r"(?<=[\ T])", r"\.", "$"))
+]
+_STOPWATCH = re.compile(r"\d*:\d\d(:\d\d)?([.,]\d+)?")
 _COMPACT = re.compile(
     r"(?P<year>0000)(?P<month>00)(?P<day>00)[T _-]?(?P<hour>00)(?P<minute>00)(?P<second>00)"
     r"(?P<zone>Z)?(?P<offset>[-+]0000)?"
@@ -101,16 +104,22 @@ def time_form(shape: str) -> TimePattern | None:
         return None
     if not shape.isdigit() and (compact := _COMPACT.fullmatch(shape)):
         return _form(compact)
-    # The clock is blanked out, not cut, so that the date's digits keep their places.
-    clock = _CLOCK.search(shape)
-    if clock:
-        shape = shape[: clock.start()] + " " * len(clock[0]) + shape[clock.end() :]
-        if not shape.strip():
+    for clock in (pattern.search(shape) for pattern in _CLOCKS):
+        # The clock is blanked out, not cut, so that the date's digits keep their places.
+        rest = (
+            shape[: clock.start()] + " " * len(clock[0]) + shape[clock.end() :] if clock else shape
+        )
+        if clock and not rest.strip():
             return _form(clock)
-    for pattern in _DATES:
-        if date := pattern.fullmatch(shape):
-            return _form(date, clock) if clock else _form(date)
+        for pattern in _DATES:
+            if date := pattern.fullmatch(rest):
+                return _form(date, clock) if clock else _form(date)
     return None
+
+
+def is_stopwatch(text: str) -> bool:
+    """Whether this could be a length of time, like 4:35, 1:04:35 or :35."""
+    return bool(_STOPWATCH.fullmatch(text))
 
 
 def _form(*matches: re.Match[str]) -> TimePattern | None:
@@ -136,7 +145,7 @@ def kind_of(text: str) -> Kind:
         return "number"
     if form := time_form(shape):
         return "date" if "year" in form.spans else "clock"
-    return "text"
+    return "clock" if is_stopwatch(shape) and shape[0] != ":" else "text"
 
 
 class Shapes:

@@ -6,15 +6,14 @@ from typing import TypeAlias
 
 from ..._decoding import plain
 from . import words
+from .cells import shape_of, time_form
+from .clocks import end_of_range
+from .dates import labels_days
+from .questions import Answers, Question
 from .table import Table
 
 Column: TypeAlias = str | int
 TimeColumns: TypeAlias = Column | Sequence[Column]
-
-_PAST_MIDNIGHT = re.compile(
-    r"(?i)(?<![\d:])(?!0?0:00(?!:\d?[1-9])|12:00(:00)? ?AM)\d\d?[:h]\d\d|\dT\d{6}|pm"
-)
-_OFFSET = re.compile(r"(?<=:\d\d)(\.0+)? ?[-+]\d\d:?\d\d$")
 
 
 def find(table: Table, argument: str, column: Column) -> int:
@@ -36,7 +35,9 @@ def _names(table: Table, among: Sequence[int] | None = None) -> str:
     return words.listed([words.quoted(table.names[i]) for i in among], 20)
 
 
-def time_columns(table: Table, time: TimeColumns | None) -> tuple[int, ...]:
+def time_columns(
+    table: Table, time: TimeColumns | None, gaps: bool | None = None
+) -> tuple[int, ...]:
     """One column, or those of the date and of the time of day."""
     if isinstance(time, tuple | list):
         if len(time) != 2:
@@ -45,12 +46,14 @@ def time_columns(table: Table, time: TimeColumns | None) -> tuple[int, ...]:
     if time is not None:
         return (find(table, "time", time),)  # type: ignore[arg-type]
     options = time_options(table)
+    # Gaps serve where they are asked for, or where the file has no finer times.
+    if gaps or (gaps is None and not any(_tells_time(table, option) for option in options)):
+        options = _gap_options(table, options, asked=bool(gaps)) or options
     if len(options) == 1:
         *date, clock = options[0]
         name = table.names[clock]
-        note = f"Took the time of day from {words.quoted(name)}."
-        if date and not words.names_time(name) and note not in table.notes:
-            table.notes.append(note)
+        if date and not words.names_time(name) and not words.names_gap(name):
+            table.note(f"Took the time of day from {words.quoted(name)}.")
         return options[0]
     if not options:
         first = words.quoted(" ".join(table.cells(0)))
@@ -58,13 +61,35 @@ def time_columns(table: Table, time: TimeColumns | None) -> tuple[int, ...]:
             f"no column reads as times among {_names(table)} (row {table.rows[0]} is {first}); "
             "name it with time=, or write the times like 2024-03-15 09:30:00"
         )
-    spelled = [tuple(table.names[i] for i in option) for option in options]
-    shown = [repr(names if len(names) > 1 else names[0]) for names in spelled]
-    comma = ", or pass decimal=',' if the comma is a decimal mark"
-    raise ValueError(
-        f"several columns could be the time: {words.listed(shown)}; choose with time=, such as "
-        f"time={shown[0]}{comma if table.names == ['column 1', 'column 2'] else ''}"
-    )
+    answers: Answers = {}
+    for option in sorted(options, key=lambda option: words.names_end(table.names[option[-1]])):
+        names = tuple(table.names[i] for i in option)
+        answers[" and ".join(names)] = {"time": names if len(names) > 1 else names[0]}
+    if table.names == ["column 1", "column 2"] and table.delimiter == ",":
+        answers["the comma is a decimal mark"] = {"decimal": ","}
+    shown = words.listed([repr(answer["time"]) for answer in answers.values() if "time" in answer])
+    raise Question(f"several columns could be the time: {shown}", answers)
+
+
+def _tells_time(table: Table, option: tuple[int, ...]) -> bool:
+    column = option[-1]
+    return table.kind(column) != "date" or _has_clock(table.sample(column))
+
+
+def _gap_options(
+    table: Table, times: list[tuple[int, ...]], *, asked: bool
+) -> list[tuple[int, ...]]:
+    lengths = [i for i in range(len(table.names)) if table.kind(i) in ("number", "clock")]
+    found = [i for i in lengths if words.names_gap(table.names[i])]
+    if asked and not found and not times:
+        found = [i for i in lengths if not words.names_identifier(table.names[i])]
+    days = [i for i, *_ in times if not _tells_time(table, (i,))][:1] or _day_labels(table)
+    return [(*days, i) for i in found]
+
+
+def _day_labels(table: Table) -> list[int]:
+    labels = [i for i in range(len(table.names)) if labels_days(table, i)]
+    return [i for i in labels if len(set(table.sample(i))) > 1][:1]
 
 
 def time_options(table: Table) -> list[tuple[int, ...]]:
@@ -77,9 +102,14 @@ def time_options(table: Table) -> list[tuple[int, ...]]:
     if not dated:
         dates = [i for i in numeric if words.names_date(names[i]) and _day_numbers(table, i)]
     moments = [
-        i for i in range(len(names)) if i not in dates and not words.names_duration(names[i])
+        i
+        for i, name in enumerate(names)
+        if i not in dates and not words.names_duration(name) and not words.names_gap(name)
     ]
     clocks = [i for i in moments if kinds[i] == "clock"]
+    clocks = [i for i in clocks if i not in [end_of_range(table, start) for start in clocks]]
+    if clocks and not dates and not stamps:
+        dates = _day_labels(table)
     if dates and not clocks and not stamps:
         # Whatever it holds: if it cannot be read, that is reported rather than dropped.
         clocks = [i for i in moments if words.names_hour(names[i]) and kinds[i] != "blank"]
@@ -100,7 +130,15 @@ def time_options(table: Table) -> list[tuple[int, ...]]:
 
 
 def _has_clock(sample: list[str]) -> bool:
-    return any(_PAST_MIDNIGHT.search(_OFFSET.sub("", cell)) for cell in sample)
+    """Whether any of these dates has a time of day other than midnight."""
+    for cell in sample:
+        if (form := time_form(shape_of(cell))) and "hour" in form.spans:
+            parts = [form.spans.get(part) for part in ("hour", "minute", "second")]
+            hour, *rest = (int(cell[slice(*span)]) for span in parts if span)
+            half = form.words.get("half")
+            if any(rest) or half == "p" or (hour % 12 if half else hour):
+                return True
+    return False
 
 
 def _day_numbers(table: Table, column: int) -> bool:
@@ -108,11 +146,15 @@ def _day_numbers(table: Table, column: int) -> bool:
 
 
 def count_options(table: Table, used: Sequence[int]) -> list[int]:
-    return [
+    """The columns of numbers that are not labels, with those named like counts first."""
+    names = table.names
+    numeric = [
         i
-        for i, name in enumerate(table.names)
+        for i, name in enumerate(names)
         if i not in used and table.kind(i) == "number" and not words.names_identifier(name)
     ]
+    options = [i for i in numeric if not words.names_calendar_part(names[i])] or numeric
+    return sorted(options, key=lambda i: not words.names_count(names[i]))
 
 
 def count_column(table: Table, count: Column | None, used: Sequence[int]) -> int:
@@ -129,7 +171,7 @@ def count_column(table: Table, count: Column | None, used: Sequence[int]) -> int
             f"no column reads as counts among {_names(table)}; name it with count=, "
             "or use read_arrivals if each row is one arrival"
         )
-    raise ValueError(
-        f"several columns could be the count: {_names(table, options)}; "
-        f"choose with count=, such as count={table.names[options[0]]!r}"
+    raise Question(
+        f"several columns could be the count: {_names(table, options)}",
+        {table.names[i]: {"count": table.names[i]} for i in options},
     )

@@ -1,6 +1,8 @@
 """Counts by interval, from a long table or a wide one."""
 
 import re
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,26 +11,47 @@ from ..._clock import DAY, HOUR
 from ..._validate import Floats
 from . import columns, words
 from .cells import Mask, kind_of
+from .clocks import clock_labels, is_clock_label, read_clocks
 from .columns import Column, TimeColumns
+from .dates import read_days
 from .numbers import read_numbers
-from .stamps import Reject, resolve_dates, split_stamps
+from .questions import Answers, Question, Reject
+from .stamps import resolve_dates, split_stamps
 from .table import Table
 from .tidying import skip_subtotals
-from .times import as_index, clock_labels, is_clock_label, read_clocks, read_days, read_times
+from .times import TimeHints, read_times
+from .units import as_index
 
 
-def counts_of(
-    table: Table, time: TimeColumns | None, count: Column | None, dayfirst: bool | None
-) -> "pd.Series[int]":
-    skip_subtotals(table)
+class CountCells(NamedTuple):
+    """The counts as the table has them: a row of ``values`` for each row, a start for each cell."""
+
+    name: str
+    time_columns: tuple[int, ...]  # none in a wide table
+    count_columns: list[int]
+    starts: pd.Index
+    values: Floats
+
+
+def count_cells(
+    table: Table, time: TimeColumns | None, count: Column | None, hints: TimeHints
+) -> CountCells:
+    skip_subtotals(table, range(len(table.names)))
+    used: tuple[int, ...] = ()
     if count is None and (across := wide_columns(table)):
-        name, starts = "count", _wide_starts(table, across, time, dayfirst)
+        name, starts = "count", _wide_starts(table, across, time, hints.dayfirst)
     else:
-        used = columns.time_columns(table, time)
+        used = columns.time_columns(table, time, gaps=False)
         across = [columns.count_column(table, count, used)]
-        name, starts = table.names[across[0]], read_times(table, used, dayfirst)
+        name = table.names[across[0]]
+        starts = _without_drift(read_times(table, used, replace(hints, gaps=False)))
         _note_interval_ends(table, used[-1])
     values = np.column_stack([_read_counts(table, column) for column in across])
+    return CountCells(name, used, across, starts, values)
+
+
+def counts_by_start(table: Table, cells: CountCells) -> "pd.Series[int]":
+    name, starts, values = cells.name, cells.starts, cells.values
     blank = np.isnan(values)
     if blank.all():
         raise ValueError(f"column {words.quoted(name)} has no counts; choose another with count=")
@@ -36,7 +59,7 @@ def counts_of(
         where = table.numbered(np.flatnonzero(blank.any(axis=1)))
         table.notes.append(f"Left out {blank.sum():,} blank count(s), not taken as zero: {where}.")
     present = ~blank.ravel()
-    series = pd.Series(values.ravel()[present], starts[present], name=name).astype(int)
+    series = pd.Series(values.ravel()[present], starts[present], name=name).astype(np.int64)
     if series.index.is_monotonic_increasing and series.index.is_unique:
         return series
     summed = series.groupby(level=0).sum()
@@ -49,12 +72,21 @@ def counts_of(
     return summed
 
 
+def _without_drift(starts: pd.Index) -> pd.Index:
+    """Starts that were filled down a spreadsheet stray from the second by a few milliseconds."""
+    if not isinstance(starts, pd.DatetimeIndex):
+        return starts
+    rounded = starts.round("s")
+    return rounded if abs(starts - rounded).max() < pd.Timedelta(100, "ms") else starts
+
+
 def _note_interval_ends(table: Table, column: int) -> None:
     name = table.names[column]
     if re.search(r"(?i:(?<![a-z])end(ing|s|ed)?(?![a-z]))|[a-z]End|^(?i:endtime)", name):
-        table.notes.append(
+        table.guess(
+            "starts, not ends",
             f"Took {words.quoted(name)} as the start of each interval. If it is the end, move the "
-            "times one interval earlier."
+            "times one interval earlier.",
         )
 
 
@@ -95,9 +127,10 @@ def _wide_starts(
 ) -> pd.Index:
     labels = np.array([table.names[i].split(" (column ")[0] for i in across], dtype=object)
 
-    def reject(bad: Mask, problem: str) -> None:
+    def reject(bad: Mask, problem: str, answers: Answers | None = None) -> None:
         if bad.any():
-            raise ValueError(f"the column name {words.quoted(labels[bad.argmax()])} {problem}")
+            name = words.quoted(labels[bad.argmax()])
+            raise Question(f"the column name {name} {problem}", answers)
 
     by_date = kind_of(labels[0]) == "date"
     down = _row_labels(table, across, time, "clock" if by_date else "date")

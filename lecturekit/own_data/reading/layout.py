@@ -12,6 +12,7 @@ from .cells import Kind, kind_of
 SPACES = " "
 ALIGNED = "  "
 ONE_COLUMN = "\x1f"
+_DETAIL = re.compile(r"# ?\w[\w ]*[:=] +\S")  # as in "# place: library"
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,10 @@ class Row:
     @property
     def text(self) -> str:
         return words.quoted(" ".join(filter(None, self.cells)))
+
+    @property
+    def is_detail(self) -> bool:
+        return bool(_DETAIL.match(" ".join(self.cells)))
 
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
@@ -48,7 +53,8 @@ def split_rows(lines: list[str], delimiter: str) -> list[Row]:
     if delimiter == ALIGNED:
         lines, delimiter = [re.sub("  +", "\t", line.strip(" ")) for line in lines], "\t"
     elif delimiter == SPACES:
-        lines = [" ".join(line.split()) for line in lines]
+        # The # that marks a header as a comment is not a column.
+        lines = [" ".join(line.split()).replace("# ", "#", line.startswith("#")) for line in lines]
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     rows, line = [], 0
     try:
@@ -175,6 +181,8 @@ def _header(rows: list[Row], column: int, kind: Kind, usual: int) -> Row | None:
 
 def _could_be_header(row: Row, column: int, kind: Kind, usual: int) -> bool:
     name = row.cell(column)
+    if row.is_detail:
+        return False
     if row.filled < min(usual, max(2, usual / 2)) - (not name) or not row.filled:
         return False
     if kind == "number" and row.kinds.count("clock") > 2 and "number" not in row.kinds:
@@ -200,4 +208,5 @@ def _is_units(row: Row) -> bool:
 
 
 def _is_mistyped_data(row: Row, column: int, usual: int) -> bool:
-    return words.mostly_digits(row.cell(column)) or (usual > 1 and row.filled >= usual)
+    full = usual > 1 and row.filled >= usual
+    return (full or words.mostly_digits(row.cell(column))) and not row.is_detail

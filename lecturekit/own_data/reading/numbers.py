@@ -68,7 +68,7 @@ def _decimal_mark(
     table.reject(
         column,
         table.text(column) == example,
-        f"may have a decimal mark or a thousands mark; say which with decimal={mark!r} or "
-        f"decimal={other!r}",
+        "may have a decimal mark or a thousands mark",
+        {"a thousands mark": {"decimal": other}, "a decimal mark": {"decimal": mark}},
     )
     return mark

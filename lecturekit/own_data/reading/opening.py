@@ -1,11 +1,18 @@
 """From a source to its one tidy table."""
 
+import re
+
 from ..._decoding import to_utf8
 from ..._validate import choice
 from . import layout, words, workbook
+from .cells import kind_of
+from .questions import Question
 from .source import Source, read_bytes
 from .table import Table, head, load
 from .tidying import tidy
+
+_BRACKETED = re.compile(rb"(?m)^(?:([^\[\n\t,;]*) )?\[([^\]\n]{8,40})\](?: (.*))?$")
+_INERT = bytes.maketrans(b'\t"', b" '")
 
 
 def open_table(
@@ -30,19 +37,27 @@ def open_table(
         raw = to_utf8(raw, encoding, notes)
         if raw[:100].lstrip().startswith((b"{", b"[{", b"[\n", b"<!", b"<?", b"<html", b"%PDF")):
             raise ValueError("the file is JSON, a web page or a PDF; save the table as CSV or xlsx")
-        table = load(raw, layout.find_delimiter(head(raw), decimal), decimal, notes)
+        if _is_server_log(head(raw)):
+            table = load(
+                _BRACKETED.sub(rb"\1\t\2\t\3", raw.translate(_INERT)), "\t", decimal, notes
+            )
+        else:
+            table = load(raw, layout.find_delimiter(head(raw), decimal), decimal, notes)
     tidy(table)
     return table
+
+
+def _is_server_log(lines: list[str]) -> bool:
+    """Servers write a line of free text for each event, with its time in square brackets."""
+    found = [_BRACKETED.match(line.encode()) for line in lines if line]
+    return 2 * sum(kind_of(match[2].decode()) == "date" for match in found if match) > len(found)
 
 
 def _only_sheet(sheets: dict[str, bytes], decimal: str | None) -> Table:
     rows = {name: layout.split_rows(head(content), ",") for name, content in sheets.items()}
     with_data = [name for name in sheets if _holds_table(rows[name])]
     if len(with_data) > 1:
-        raise ValueError(
-            f"several sheets hold a table: {words.listed(list(map(repr, with_data)))}; "
-            f"choose one with sheet=, such as sheet={with_data[0]!r}"
-        )
+        raise Question("several sheets hold a table", {name: {"sheet": name} for name in with_data})
     name = with_data[0] if with_data else max(sheets, key=lambda name: len(rows[name]))
     others = [repr(other) for other in sheets if other != name and rows[other]]
     notes = [f"Read sheet {name!r} and skipped {words.listed(others)}."] if others else []

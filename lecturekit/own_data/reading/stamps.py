@@ -1,8 +1,6 @@
 """Dates and clock times written as text, for a whole column at once."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,9 +9,7 @@ from ..._clock import DAY, HOUR, MINUTE, SECOND
 from ..._validate import Ints
 from . import words
 from .cells import Mask, Shapes, Texts, TimePattern, time_form
-
-# Raises for the first cell that the mask marks, with these words after the cell's text.
-Reject: TypeAlias = Callable[[Mask, str], None]
+from .questions import Answers, Reject
 
 ABSENT = -1
 _NO_SUCH_DAY = np.iinfo(np.int64).min
@@ -37,7 +33,7 @@ def split_stamps(cells: Texts, reject: Reject) -> Stamps:
         ~known[shapes.codes],
         "is not a date or time; write it like 2024-03-15 09:30:00, or delete the row",
     )
-    dates, clocks = np.full((2, len(cells)), ABSENT)
+    dates, clocks = np.full((2, len(cells)), ABSENT, np.int64)
     open_order, has_half = np.zeros((2, len(cells)), bool)
     invalid, padded_year = np.zeros((2, len(cells)), bool)
     zones: set[str] = set()
@@ -94,9 +90,18 @@ def _clocks(form: TimePattern, parts: dict[str, Ints]) -> tuple[Ints, Mask]:
 
 
 def resolve_dates(
-    dates: Ints, open_order: Mask, dayfirst: bool | None, reject: Reject, notes: list[str]
+    dates: Ints,
+    open_order: Mask,
+    dayfirst: bool | None,
+    reject: Reject,
+    notes: list[str],
+    *,
+    compact: bool = False,
 ) -> Ints:
-    """Days since 1970, in the one order of day, month and year that fits the whole column."""
+    """Days since 1970, in the one order of day, month and year that fits the whole column.
+
+    ``compact`` dates were written without separators, as 240315.
+    """
     codes, keys = pd.factorize(dates * 2 + open_order)
     is_open, year, first, second = keys % 2 == 1, keys // 20_000, keys // 200 % 100, keys // 2 % 100
     fixed = _days(year, first, second)
@@ -107,7 +112,11 @@ def resolve_dates(
         if (year[is_open] < 100).all():
             readings["ymd"] = _days(first, second, year)
         readings = {order: np.where(is_open, days, fixed) for order, days in readings.items()}
-        days = _choose_order(readings, dayfirst, lambda bad, problem: reject(bad[codes], problem))
+
+        def reject_keys(bad: Mask, problem: str, answers: Answers | None = None) -> None:
+            reject(bad[codes], problem, answers)
+
+        days = _choose_order(readings, dayfirst, reject_keys, compact)
         if (
             not is_open.all()
             and (second[~is_open] <= 12).all()
@@ -132,14 +141,20 @@ def _days(year: Ints, month: Ints, day: Ints) -> Ints:
     return np.where(valid, days.astype(np.int64), _NO_SUCH_DAY)
 
 
-def _choose_order(readings: dict[str, Ints], dayfirst: bool | None, reject: Reject) -> Ints:
+def _choose_order(
+    readings: dict[str, Ints], dayfirst: bool | None, reject: Reject, compact: bool
+) -> Ints:
     if dayfirst is not None:
         readings = {o: days for o, days in readings.items() if (o == "dmy") == dayfirst}
     fitting = {o: days for o, days in readings.items() if (days != _NO_SUCH_DAY).all()}
     if "ymd" in fitting and len(fitting) > 1:
         # Year first is rare: it is a rival only where the others scatter the rows over years.
         spans = {order: np.ptp(days) for order, days in fitting.items()}
-        if spans.pop("ymd") >= min(spans.values()):
+        lead = min(span for order, span in spans.items() if order != "ymd") - spans["ymd"]
+        # Without separators it is common, so on a tie it is also a rival if it is more recent.
+        today = np.datetime64("today").astype(np.int64)
+        latest = max((days.max() for days in fitting.values() if days.max() <= today), default=None)
+        if lead < 0 or (lead == 0 and not (compact and fitting["ymd"].max() == latest)):
             del fitting["ymd"]
         elif dayfirst is False:
             return fitting["ymd"]
@@ -158,11 +173,16 @@ def _choose_order(readings: dict[str, Ints], dayfirst: bool | None, reject: Reje
     days, *rivals = fitting.values()
     for rival in rivals:
         orders = " or ".join(_ORDER_WORDS[order] for order in fitting)
-        reject(
-            days != rival,
-            f"is ambiguous: the dates can be read {orders}; "
-            "settle it with dayfirst=True or dayfirst=False",
-        )
+        first = (days != rival).argmax()
+        # dayfirst=False means year first where that is still a rival.
+        meanings = {order == "dmy": order for order in fitting}
+        answers: Answers = {
+            f"{_ORDER_WORDS[order]}: {np.datetime64(int(fitting[order][first]), 'D')}": {
+                "dayfirst": answer
+            }
+            for answer, order in meanings.items()
+        }
+        reject(days != rival, f"is ambiguous: the dates can be read {orders}", answers)
     return days
 
 

@@ -1,5 +1,6 @@
 """Load the table that a file holds, keeping each row's number for messages."""
 
+import copy
 import io
 import re
 import warnings
@@ -14,6 +15,7 @@ from ..._validate import Ints
 from . import layout, source, words
 from .cells import Kind, Mask, Texts, kind_of
 from .layout import ALIGNED, SPACES, Layout
+from .questions import Answers, Question
 
 HEAD_LINES = 200
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?|")
@@ -29,8 +31,32 @@ class Table:
     first_row: int
     names: list[str]
     notes: list[str]
+    above: list[str]  # the lines above the data, other than the header
+    guesses: list[str] = field(default_factory=list)  # each in a few words, for a headline
     columns: list[NDArray[Any]] = field(init=False)
     rows: Ints = field(init=False)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def guess(self, label: str, note: str) -> None:
+        """Note a reading that the results depend on and that the file does not settle."""
+        self.note(note)
+        if label not in self.guesses:
+            self.guesses.append(label)
+
+    def subset(self, keep: Mask | slice) -> "Table":
+        """Some of the rows. Notes on them are notes on this table."""
+        part = copy.copy(self)
+        part.rows, part.columns = self.rows[keep], [column[keep] for column in self.columns]
+        return part
+
+    def fresh(self) -> "Table":
+        """A copy to read another way, whose notes and skipped rows are its own."""
+        other = copy.copy(self)
+        other.notes, other.guesses = list(self.notes), list(self.guesses)
+        return other
 
     def parse(self, as_text: list[bool], only: list[int] | None = None) -> list[NDArray[Any]]:
         places = range(len(self.names))
@@ -119,7 +145,7 @@ class Table:
         if not len(self.rows):
             raise ValueError("the file has no rows of data")
 
-    def reject(self, column: int, bad: Mask, problem: str) -> None:
+    def reject(self, column: int, bad: Mask, problem: str, answers: Answers | None = None) -> None:
         """Raise for the first bad cell, if there is one."""
         if bad.any():
             first, count = int(bad.argmax()), int(bad.sum())
@@ -127,9 +153,10 @@ class Table:
             shown = words.quoted(cell) if cell else "an empty cell"
             row = "" if cell else f" (the row holds {words.quoted(' '.join(self.cells(first)))})"
             others = f" ({count:,} rows have this fault)" if count > 1 else ""
-            raise ValueError(
+            raise Question(
                 f"row {self.rows[first]}, column {words.quoted(self.names[column])}: "
-                f"{shown}{row} {problem}{others}"
+                f"{shown}{row} {problem}{others}",
+                answers,
             )
 
 
@@ -167,8 +194,11 @@ def load(content: bytes, delimiter: str, decimal: str | None, notes: list[str]) 
     notes += _notes_on_top(found)
     start = sum(len(line.encode()) + 1 for line in lines[: found.body[0].line])
     body = content[start : _end_of_text(content)]
-    table = Table(body, delimiter, decimal, found.body[0].number, _names(found), notes)
+    above = [" ".join(filter(None, row.cells)) for row in found.skipped]
+    table = Table(body, delimiter, decimal, found.body[0].number, _names(found), notes, above)
     line_count = source.count_byte(body, b"\n") + 1
+    if delimiter == "\t" and source.count_byte(body, b"\t") < line_count * (len(table.names) - 1):
+        _restore_tabs(table, found)
     source.refuse_past(source.MAX_CELLS, line_count * len(table.names), "cells")
     as_text = [not _is_plain(table, found, i) for i in range(len(table.names))]
     table.columns = table.parse(as_text)
@@ -180,6 +210,24 @@ def load(content: bytes, delimiter: str, decimal: str | None, notes: list[str]) 
         _check_quotes(table)
     _drop_unnamed_columns(table, found)
     return table
+
+
+def _restore_tabs(table: Table, found: Layout) -> None:
+    """An editor may turn a tab into spaces, which leaves its row short of fields."""
+    full = [row for row in found.body if len(row.cells) == len(table.names)]
+    spaced = any(" " in cell for row in full for cell in row.cells)
+    separator = re.compile(rb" *\t *|  +" if spaced else rb" *\t *| +")
+    lines, mended = table.content.split(b"\n"), []
+    for offset, line in enumerate(lines if full else []):
+        if b" " in line and line.count(b"\t") < len(table.names) - 1:
+            cells = separator.split(line.strip(b" "))
+            kinds = [kind_of(cell.decode(errors="replace")) for cell in cells]
+            if any(kinds == row.kinds for row in full):
+                lines[offset] = b"\t".join(cells)
+                mended.append(str(table.first_row + offset))
+    if mended:
+        table.content = b"\n".join(lines)
+        table.note(f"Took spaces for a lost tab in row(s) {words.listed(mended, 3)}.")
 
 
 def _end_of_text(content: bytes) -> int:

@@ -1,5 +1,7 @@
 """Skip the rows that are not data, with a note for each kind."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -24,9 +26,9 @@ def tidy(table: Table) -> None:
         table.skip(np.array([last]), f"a totals row, {_shown(table, last)}")
 
 
-def skip_subtotals(table: Table) -> None:
+def skip_subtotals(table: Table, columns: Iterable[int]) -> None:
     """Rows marked Total among the counts would count every arrival twice."""
-    for column in range(len(table.names)):
+    for column in columns:
         if table.columns[column].dtype == object:
             marked = pd.Series(table.columns[column], dtype=object).isin(words.TOTAL_LABELS)
             if not marked.all():

@@ -1,214 +1,200 @@
-"""The time of every row, from one column or from a date and a time of day."""
+"""The time of every row, from one column or from a day and a time of day."""
 
-import re
-from functools import partial
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ..._clock import DAY, HOUR, MINUTE, SECOND
-from ..._validate import Floats, Ints
-from . import words
-from .cells import Texts, kind_of
+from ..._clock import HOUR, SECOND
+from ..._validate import Floats, Ints, choice
+from . import units, words
+from .cells import is_stopwatch
+from .clocks import read_clocks, split_column
+from .dates import all_numbers, date_above, midnights, numbered_dates, read_days
 from .numbers import read_numbers
-from .stamps import (
-    ABSENT,
-    Reject,
-    Stamps,
-    resolve_dates,
-    split_stamps,
-    zone_note,
-)
+from .questions import Answers, Question
+from .stamps import ABSENT
 from .table import Table
+from .units import as_index
 
-_SPREADSHEET_1970 = 25_569
-_HOUR_LABEL = re.compile(r"(?i)(?:h|hr|hour)?[ _]?(\d\d?)(?: ?[-–] ?\d\d?)? ?(?:h|uhr)?")
+_FEWEST_TO_JUDGE = 8
 
 
-def read_times(table: Table, columns: tuple[int, ...], dayfirst: bool | None) -> pd.Index:
-    """Time stamps where the file has dates; otherwise plain numbers."""
-    column = columns[0]
+@dataclass(frozen=True, kw_only=True)
+class TimeHints:
+    """What the user said about the times, which wins over anything that the file suggests."""
+
+    dayfirst: bool | None = None
+    unit: str | None = None
+    gaps: bool | None = None
+    needs_stamps: bool = False  # plain numbers will not do, so ask for their unit
+
+    def __post_init__(self) -> None:
+        for name in ("dayfirst", "gaps"):
+            if not isinstance(getattr(self, name), bool | None):
+                raise TypeError(f"{name} must be True, False or None, got {getattr(self, name)!r}")
+        if self.unit is not None:
+            choice("unit", self.unit, units.UNITS)
+
+
+def read_times(table: Table, columns: tuple[int, ...], hints: TimeHints) -> pd.Index:
+    """Time stamps where the file has dates or the unit is known; otherwise plain numbers."""
+    column = columns[-1]
+    if are_gaps(table, column, hints):
+        return _added_gaps(table, columns, hints)
     if len(columns) == 2:
-        return as_index(read_days(table, column, dayfirst) + read_clocks(table, columns[1]))
+        days = read_days(table, columns[0], hints.dayfirst)
+        return as_index(days + read_clocks(table, column, hints.unit))
     if table.kind(column) == "number":
-        numbers = _all_numbers(table, column)
-        if words.names_date(table.names[column]) and numbers.min() >= 10_000:
-            return as_index(_numbered_dates(table, column, numbers, dayfirst))
-        for scale in (1, 100):  # 20240315093000, or the same without its seconds
-            if 1.9e13 < np.median(numbers) * scale < 2.1e13:
-                return as_index(_numbered_dates(table, column, numbers * scale, dayfirst))
-        _note_disguised_dates(table, numbers)
-        return pd.Index(numbers, name="time")
-    stamps = _split(table, column)
+        return _numbered_times(table, column, hints)
+    if table.kind(column) == "clock" and _is_timed_in_minutes(table, column, hints):
+        hours = _lengths(table, column, hints.unit)
+        table.note(f"Read {words.quoted(table.names[column])} as the time since timing began.")
+        return _undated(table, hours, hints)
+    stamps = split_column(table, column)
     if (stamps.dates == ABSENT).all():
-        table.notes.append("The file has no dates, so times are hours since midnight.")
-        return pd.Index(stamps.clocks / HOUR, name="time")
+        _check_one_day(table, stamps.clocks)
+        return _undated(table, stamps.clocks / HOUR, hints)
     bare = stamps.clocks == ABSENT
     if bare.any() and not bare.all():
         where = table.numbered(np.flatnonzero(bare))
-        table.notes.append(f"Took midnight for {where}, with a date but no time of day.")
-    return as_index(_midnights(table, column, stamps, dayfirst) + np.maximum(stamps.clocks, 0))
+        table.note(f"Took midnight for {where}, with a date but no time of day.")
+    days = midnights(table, column, stamps, hints.dayfirst)
+    return as_index(days + np.maximum(stamps.clocks, 0))
 
 
-def as_index(microseconds: Ints) -> pd.DatetimeIndex:
-    return pd.DatetimeIndex(microseconds.view("datetime64[us]"), name="time")
+def are_gaps(table: Table, column: int, hints: TimeHints) -> bool:
+    if hints.gaps is None:
+        return words.names_gap(table.names[column]) and table.kind(column) != "date"
+    return hints.gaps
 
 
-def read_days(table: Table, column: int, dayfirst: bool | None) -> Ints:
-    """The midnight of each row's date, in microseconds since 1970."""
-    if table.kind(column) == "number":
-        days = _numbered_dates(table, column, _all_numbers(table, column), dayfirst)
-        timed = days % DAY > 0
-    else:
-        stamps = _split(table, column)
-        days, timed = _midnights(table, column, stamps, dayfirst), stamps.clocks > 0
-    table.reject(column, timed, "has a time of day already; give this column alone as time=")
-    return days
+def _added_gaps(table: Table, columns: tuple[int, ...], hints: TimeHints) -> pd.Index:
+    column, name = columns[-1], words.quoted(table.names[columns[-1]])
+    if table.kind(column) == "date":
+        raise Question(f"{name} holds dates, which cannot be gaps", {"times": {"gaps": False}})
+    table.note(f"Added up {name} as the gaps between arrivals; gaps=False reads it as times.")
+    wants_stamps = hints.needs_stamps or hints.unit or len(columns) == 2
+    if table.kind(column) == "number" and not wants_stamps:
+        gaps = _with_first(table, column, read_numbers(table, column))
+        table.reject(column, gaps < 0, "is negative, and so not a gap")
+        # Decimal gaps do not add up exactly in binary.
+        return pd.Index(np.cumsum(gaps).round(9), name="time")
+    hours = _with_first(table, column, units.read_lengths(table, column, hints.unit, "unit"))
+    steps = units.in_microseconds(hours, "hours")
+    if len(columns) == 2:
+        days = read_days(table, columns[0], hints.dayfirst)
+        return as_index(days + pd.Series(steps).groupby(days).cumsum().to_numpy(np.int64))
+    return _undated(table, np.cumsum(steps) / HOUR, hints)
 
 
-def read_clocks(table: Table, column: int) -> Ints:
-    """Microseconds since midnight."""
-    if table.kind(column) == "number":
-        return _numbered_clocks(table, column)
-    if table.kind(column) == "text":
-        codes, labels = pd.factorize(table.text(column))
-        return clock_labels(
-            labels, lambda bad, why: table.reject(column, bad[codes], why), table.notes
-        )[codes]
-    stamps = _split(table, column)
-    table.reject(column, stamps.dates != ABSENT, "is a date; time= takes (date, time of day)")
-    return stamps.clocks
+def _with_first(table: Table, column: int, gaps: Floats) -> Floats:
+    """The first arrival has none before it, so its gap is often left blank."""
+    gaps = np.r_[np.nan_to_num(gaps[0]), gaps[1:]]
+    table.reject(column, np.isnan(gaps), "is not a gap; fill it in or delete the row")
+    return gaps
 
 
-def is_clock_label(label: str) -> bool:
-    hour = _HOUR_LABEL.fullmatch(label)
-    return int(hour[1]) <= 24 if hour else kind_of(label) == "clock"
+def _lengths(table: Table, column: int, unit: str | None) -> Floats:
+    hours = units.read_lengths(table, column, unit, "unit")
+    table.reject(column, np.isnan(hours), "is not a time; fill it in or delete the row")
+    return hours
 
 
-def clock_labels(labels: Texts, reject: Reject, notes: list[str]) -> Ints:
-    """The starts of intervals named like 8, h08, 8-9, 08:00 or 8:00-9:00 AM."""
-    hours = [_HOUR_LABEL.fullmatch(label) for label in labels]
-    spelled = [f"{hour[1]}:00" if hour else text for hour, text in zip(hours, labels, strict=True)]
-    clocks = split_stamps(np.array(spelled, dtype=object), reject).clocks
-    reject(clocks == ABSENT, "is not a time of day")
-    return _hour_starts(clocks, notes) if all(hours) else clocks
+def _is_timed_in_minutes(table: Table, column: int, hints: TimeHints) -> bool:
+    """Whether undated times like 04:12 come from a stopwatch and not from a clock."""
+    cells = table.sample(column)
+    if not all(map(is_stopwatch, cells)):
+        return False
+    if hints.unit or words.unit_in(table.names[column]) in ("minutes", "seconds"):
+        return hints.unit != "hh.mm"
+    if any(cell.count(":") == 1 and not cell.replace(":", "").isdigit() for cell in cells):
+        return True  # 04:12.5
+    leading = [int(cell.partition(":")[0] or 0) for cell in cells]
+    two_parts = all(cell.count(":") == 1 for cell in cells)
+    answers: Answers = {
+        "minutes and seconds" if two_parts else "hours that run past 24": {
+            "unit": "minutes" if two_parts else "hours"
+        }
+    }
+    if max(leading) > 24:
+        late = pd.Series(table.text(column), dtype=object) == cells[int(np.argmax(leading))]
+        table.reject(column, late.to_numpy(), "is not a time of day", answers)
+    if two_parts and min(leading) < 3 and leading[0] < 3 and not words.unit_in(table.names[column]):
+        problem = f"times like {cells[0]!r} could be from a stopwatch or from a clock"
+        if hints.needs_stamps:
+            raise Question(problem, answers | {"hours and minutes": {"unit": "hours"}})
+        table.note(f"Read {cells[0]!r} as hours and minutes; unit='minutes' reads it as mm:ss.")
+    return False
 
 
-def _hour_starts(clocks: Ints, notes: list[str]) -> Ints:
-    if clocks.max() == DAY and clocks.min() > 0:
-        notes.append("The hours run up to 24, so hour 1 was read as 00:00 to 01:00.")
-        return clocks - HOUR
-    return clocks
-
-
-def _split(table: Table, column: int) -> Stamps:
-    reject = partial(table.reject, column)
-    cells = table.text(column)
-    stamps = split_stamps(cells, reject)
-    if (
-        _halves_follow(table, column)
-        and HOUR <= stamps.clocks.min() <= stamps.clocks.max() < 13 * HOUR
-    ):
-        table.notes.append(f"Took AM and PM from {words.quoted(table.names[column + 1])}.")
-        halves = table.text(column + 1)
-        table.reject(
-            column + 1,
-            ~np.isin(np.char.upper(halves.astype("U3")), ["AM", "PM"]),
-            "is not AM or PM",
-        )
-        stamps = split_stamps(cells + " " + halves, reject)
-    if HOUR <= stamps.clocks.min() < 2 * HOUR and 12 * HOUR <= stamps.clocks.max() < 13 * HOUR:
-        table.notes.append("The hours run from 1 to 12. Check that no AM or PM has been lost.")
-    if stamps.zones:
-        table.notes.append(zone_note(stamps.zones))
-    return stamps
-
-
-def _halves_follow(table: Table, column: int) -> bool:
-    sample = table.sample(column + 1) if column + 1 < len(table.names) else []
-    return 2 * sum(cell.upper() in ("AM", "PM") for cell in sample) > len(sample)
-
-
-def _midnights(table: Table, column: int, stamps: Stamps, dayfirst: bool | None) -> Ints:
-    reject = partial(table.reject, column)
-    reject(stamps.dates == ABSENT, "has no date")
-    return resolve_dates(stamps.dates, stamps.open_order, dayfirst, reject, table.notes) * DAY
-
-
-def _all_numbers(table: Table, column: int) -> Floats:
-    numbers = read_numbers(table, column)
-    table.reject(column, np.isnan(numbers), "is not a time; fill it in or delete the row")
-    return numbers
-
-
-def _note_disguised_dates(table: Table, numbers: Floats) -> None:
-    low, high = numbers.min(), numbers.max()
-    if low > 30_000 and high < 60_000:
-        table.notes.append(
-            "The times were read as plain numbers. If they are a spreadsheet's dates, "
-            "format them as dates or call the column 'date'."
-        )
-    elif low > 5e8:
-        table.notes.append(
-            "The times were read as plain numbers. If they count from 1970, they are in UTC."
+def _check_one_day(table: Table, clocks: Ints) -> None:
+    steps = np.diff(clocks)
+    restarts = int((steps < -np.ptp(clocks) / 2).sum())
+    if restarts and (steps >= 0).mean() > 0.7:
+        table.guess(
+            "all on one day",
+            f"The clock goes back {restarts:,} time(s), but with no dates all rows were put on one "
+            "day. If they are from several, give time= a column of days and the time of day.",
         )
 
 
-def _numbered_dates(table: Table, column: int, numbers: Floats, dayfirst: bool | None) -> Ints:
-    """Dates like 990201 and 19990201, or a spreadsheet's count of days."""
-    reject = partial(table.reject, column)
-    typical = np.median(numbers)
-    if typical < 100_000 and len(re.split("[.,]", table.sample(column)[0])[0]) < 6:
-        reject((numbers < 20_000) | (numbers > 80_000), "is not a date; write it like 2024-03-15")
-        moments = np.round((numbers - _SPREADSHEET_1970) * 86_400).astype(np.int64) * SECOND
-        first = as_index(moments[:1])[0]
-        table.notes.append(
-            f"Read {numbers[0]:.10g} as a spreadsheet's number for {first}, and so on."
+def _undated(table: Table, hours: Floats, hints: TimeHints) -> pd.Index:
+    day = date_above(table, hints.dayfirst)
+    if day is None and not hints.needs_stamps and not hints.unit:
+        table.note("The file has no dates, so times are hours since midnight.")
+        return pd.Index(hours, name="time")
+    return _from_midnight(table, units.in_microseconds(hours, "hours"), day)
+
+
+def _from_midnight(table: Table, microseconds: Ints, day: int | None) -> pd.DatetimeIndex:
+    if day is None:
+        table.note("The file has no dates, so times are shown from midnight on 1 January 1970.")
+    return as_index(microseconds + (day or 0))
+
+
+def _numbered_times(table: Table, column: int, hints: TimeHints) -> pd.Index:
+    numbers, name, unit = all_numbers(table, column), table.names[column], hints.unit
+    epoch = units.epoch_unit(numbers)
+    if unit is None:
+        for scale in (1, 100):  # 20240315093000, or the same without its seconds
+            if 1.9e13 < np.median(numbers) * scale < 2.1e13:
+                return as_index(numbered_dates(table, column, numbers * scale, hints.dayfirst))
+        if words.names_date(name) and numbers.min() >= 10_000 and not epoch:
+            return as_index(numbered_dates(table, column, numbers, hints.dayfirst))
+    disguised = epoch or units.are_serials(numbers)
+    if hints.gaps is None and not disguised:
+        _check_order(table, column, numbers, must_ask=hints.needs_stamps and unit is None)
+    if unit is None and hints.needs_stamps and not (unit := epoch or words.unit_in(name)):
+        problem = f"the times in {words.quoted(name)} are plain numbers, with no unit"
+        raise Question(problem, units.unit_answers(numbers))
+    if unit is None:
+        if disguised:
+            table.note(
+                f"{Question('The times were kept as numbers', units.unit_answers(numbers))}."
+            )
+        return pd.Index(numbers, name="time")
+    if unit == "days" and units.are_serials(numbers):
+        table.note(f"Read {words.quoted(name)} as a spreadsheet's dates.")
+        return as_index(units.from_serials(numbers))
+    microseconds = units.in_microseconds(numbers, unit)
+    if microseconds.min() > 5e8 * SECOND:
+        table.note(f"Read the times as {unit} since 1970. They are in UTC, not on the local clock.")
+        return as_index(microseconds)
+    table.note(f"Read {words.quoted(name)} as {unit} since midnight.")
+    return _from_midnight(table, microseconds, date_above(table, hints.dayfirst))
+
+
+def _check_order(table: Table, column: int, numbers: Floats, *, must_ask: bool) -> None:
+    """Times mostly rise down a file. Gaps go up and down, and most are far below the longest."""
+    if len(numbers) < _FEWEST_TO_JUDGE or (np.diff(numbers) < 0).mean() < 0.25 or numbers.min() < 0:
+        return
+    problem = f"numbers in {words.quoted(table.names[column])} go up and down"
+    if must_ask or np.median(numbers) < 0.3 * numbers.max():
+        raise Question(
+            f"the {problem}, as gaps between arrivals would",
+            {"gaps, to be added up": {"gaps": True}, "times, to be sorted": {"gaps": False}},
         )
-        return moments
-    reject((numbers % 1 != 0) | (numbers < 101) | (numbers >= 1e14), "is not a date")
-    digits, clocks = numbers.astype(np.int64), np.zeros(len(numbers), np.int64)
-    if typical > 1e13:
-        digits, rest = np.divmod(digits, 1_000_000)
-        hour, minute, second = rest // 10_000, rest // 100 % 100, rest % 100
-        reject((hour > 23) | (minute > 59) | (second > 59), "has no valid time of day")
-        clocks = hour * HOUR + minute * MINUTE + second * SECOND
-    reject((digits >= 1e8) | ((digits >= 1e6) != (typical >= 1e6)), "is not a date like 20240315")
-    is_open = typical < 1e6 or np.median(digits // 100 % 100) > 12
-    if is_open:
-        day_and_month, year = np.divmod(digits, 100 if typical < 1e6 else 10_000)
-        digits = year * 10_000 + day_and_month
-    open_order = np.full(len(digits), is_open)
-    return resolve_dates(digits, open_order, dayfirst, reject, table.notes) * DAY + clocks
-
-
-def _numbered_clocks(table: Table, column: int) -> Ints:
-    """Times of day like 9, 930, 9.5 or a spreadsheet's 0.396."""
-    reject = partial(table.reject, column)
-    numbers = _all_numbers(table, column)
-    name, unclear = words.quoted(table.names[column]), "is not a time of day; write it like 09:30"
-    reject(numbers < 0, unclear)
-    if (numbers % 1 != 0).any():
-        reject(numbers > 24, unclear)
-        hundredths = np.round(numbers % 1 * 100, 6)
-        if numbers.max() >= 1 and (hundredths % 1 == 0).all() and hundredths.max() < 60:
-            reject(hundredths > 0, "may be decimal hours or hours and minutes; write it like 09:30")
-        unit, meaning = (DAY, "fractions of a day") if numbers.max() < 1 else (HOUR, "hours")
-        table.notes.append(f"Read {name} as {meaning}.")
-        return np.round(numbers * unit / SECOND).astype(np.int64) * SECOND
-    reject(numbers > 2400, unclear)
-    whole = numbers.astype(np.int64)
-    if np.median(whole) >= 100:
-        reject(whole % 100 > 59, unclear)
-        table.notes.append(f"Read {name} as hours and minutes, so that 930 is 09:30.")
-        return whole // 100 * HOUR + whole % 100 * MINUTE
-    reject(whole > 24, unclear)
-    clocks = _hour_starts(whole * HOUR, table.notes)
-    if table.names[column + 1 : column + 2] in (["minute"], ["Minute"], ["MINUTE"]):
-        minutes = _all_numbers(table, column + 1)
-        table.reject(column + 1, (minutes < 0) | (minutes >= 60), "is not a minute of the hour")
-        table.notes.append(f"Added the minutes in {table.names[column + 1]!r} to {name}.")
-        clocks = clocks + (minutes * MINUTE).astype(np.int64)
-    elif _halves_follow(table, column):
-        reject(whole >= 0, "has its AM or PM in another column; write it like 9 AM")
-    return clocks
+    table.guess(
+        "times, not gaps", f"The {problem} and were sorted. If they are gaps, give gaps=True."
+    )

@@ -1,5 +1,6 @@
-"""The workbench's parts. Only ``controls`` knows about widgets.
+"""The workbench's parts. Only ``panel``, ``controls`` and ``uploads`` know about widgets.
 
-``choices`` and a file go through ``loading``, ``analysis`` and ``planning``; ``wording``,
-``figure``, ``page`` and ``export`` present the result.
+``stages`` takes a file and the ``settings`` through ``loading`` (what a row is), ``watching`` (when
+it was recorded), ``analysis``, ``durations`` and ``planning``. ``verdicts`` decides what the
+numbers show; ``wording``, ``figure``, ``page`` and ``export`` present it.
 """

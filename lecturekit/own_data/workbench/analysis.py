@@ -1,21 +1,20 @@
-"""The days, the rate and the tests for a set of records."""
+"""The rate and the tests, on the time that was watched."""
 
 import math
 import warnings
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ..._validate import Floats
-from ...data.days import Days, day_table, split_days
+from ...data.days import Days
 from ...inference.dispersion import DispersionResult, dispersion_test
 from ...inference.estimation import RateEstimate, estimate_rate
 from ...inference.poisson import PoissonTestResult, poisson_test
-from .choices import Choices
 from .loading import Records
-from .planning import Plan, make_plan
+from .settings import WorkbenchSettings
+from .watching import Watch, watch_of
 
 SEED = 1
 FEWEST_TO_TEST = 20
@@ -33,136 +32,119 @@ class StampTests:
 
 
 @dataclass(frozen=True, eq=False)
-class Analysis:
-    """``tests`` and ``plan`` are None where the data cannot give them; ``untested`` says why."""
+class Pattern:
+    """What the arrivals show, before any question of service. ``untested`` says why no ``tests``.
+
+    The rate is NaN in an interval that nobody watched.
+    """
 
     records: Records
-    choices: Choices
-    table: pd.DataFrame
-    left_out: dict[str, str]
+    watch: Watch
     estimate: RateEstimate
     tests: StampTests | None
     untested: str | None
     dispersion: DispersionResult | None
+    empty_days: int  # left out, as if closed
+    dispersion_with_empty: DispersionResult | None
     within_weekdays: float | None
-    plan: Plan | None
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return self.watch.table
+
+    @property
+    def left_out(self) -> dict[str, str]:
+        return self.watch.left_out
 
     @property
     def totals(self) -> "pd.Series[int]":
         return self.table.sum(axis=1)
 
+    @property
+    def daily_only(self) -> bool:
+        return bool(np.diff(self.watch.edges)[0] >= 24)
 
-def analyse(records: Records, choices: Choices) -> Analysis:
-    choices.validate()
-    which: dict[str, Any] = {
-        "weekdays": choices.weekdays,
-        "exclude": _dates(choices),
-        "keep_empty": choices.keep_empty,
-    }
-    tests, untested = None, None
-    if isinstance(records.data, pd.Series):
-        table = _table_of_counts(records.data, choices, which)
-        left_out, times, untested = table.attrs["left_out"], None, "counts"
-    else:
-        days = split_days(
-            records.data, opening=choices.opening or _busy_hours(records.data), **which
-        )
-        minutes = choices.minutes or _bin_minutes(days)
-        table, left_out, times = days.counts(minutes), days.left_out, _unrounded(days)
-        test_minutes = choices.test_minutes or minutes
-        if table.to_numpy().sum() < FEWEST_TO_TEST:
-            untested = "few"
-        elif days.resolution * 60 * 4 > test_minutes + 1e-9:
-            untested = "coarse"
-        else:
-            tests = _test_stamps(days, test_minutes)
-    totals = table.sum(axis=1)
+
+def pattern_of(records: Records, settings: WorkbenchSettings) -> Pattern:
+    watch = watch_of(records, settings)
+    totals = watch.table.sum(axis=1)
     if not totals.any():
         raise ValueError("nobody arrived in the chosen hours and days; check opening and weekdays")
-    estimate = estimate_rate(table, _edges(table, records, choices))
-    dispersion = dispersion_test(totals, alternative="two-sided") if len(totals) > 1 else None
-    daily_only = np.diff(estimate.edges)[0] >= 24
-    plan = None if daily_only else make_plan(estimate, table, times, choices, SEED)
-    within = _index_within_weekdays(totals)
-    return Analysis(
-        records, choices, table, left_out, estimate, tests, untested, dispersion, within, plan
-    )
+    tests, untested = None, None
+    minutes = settings.test_minutes or round(np.diff(watch.edges)[0] * 3600) / 60
+    if watch.days is None:
+        untested = "counts"
+    elif totals.sum() < FEWEST_TO_TEST:
+        untested = "few"
+    elif watch.days.resolution * 60 * 4 > minutes + 1e-9:
+        untested = "coarse"
+    else:
+        tests = _test_stamps(watch.days, watch.sessions, minutes)
+    # A table that never says 0 may have no row for an empty day.
+    silent = isinstance(records.data, pd.Series) and 0 < records.data.min() <= 3
+    reasons = ("no arrivals", "no data") if silent and not records.has_blanks else ("no arrivals",)
+    empty = sum(why in reasons for why in watch.left_out.values())
+    dispersion = with_empty = within = None
+    if watch.sessions is None and len(totals) > 1:
+        dispersion = dispersion_test(totals, alternative="two-sided")
+        within = _index_within_weekdays(totals)
+        if empty:
+            with_empty = dispersion_test(np.r_[totals, np.zeros(empty)], alternative="two-sided")
+    estimate = _estimate(watch)
+    return Pattern(records, watch, estimate, tests, untested, dispersion, empty, with_empty, within)
 
 
-def _dates(choices: Choices) -> pd.DatetimeIndex:
-    try:
-        return pd.to_datetime(list(choices.exclude), format="%Y-%m-%d")
-    except ValueError:
-        raise ValueError("exclude takes dates like 1999-05-23, separated by commas") from None
+def _estimate(watch: Watch) -> RateEstimate:
+    whole = estimate_rate(watch.table, watch.edges)
+    if watch.sessions is None:
+        return whole
+    limits = np.full((3, watch.table.shape[1]), np.nan)
+    for k, (counts, hours) in enumerate(
+        zip(watch.table.to_numpy().T, watch.exposure.T, strict=True)
+    ):
+        counts, hours = counts[hours > 0], hours[hours > 0]
+        if len(hours):
+            # Days can be compared only if they were watched for equally long.
+            if np.ptp(hours):
+                counts, hours = counts.sum(keepdims=True), hours.sum(keepdims=True)
+            one = estimate_rate(counts[:, None], [0, hours[0]])
+            limits[:, k] = one.values[0], one.low[0], one.high[0]
+    return replace(whole, values=limits[0], low=limits[1], high=limits[2])
 
 
-def _busy_hours(stamps: pd.DatetimeIndex) -> tuple[float, float]:
-    """Whole hours that hold all but the earliest and the latest half per cent of the arrivals."""
-    first, last = np.quantile(stamps.hour, [0.005, 0.995], method="nearest")
-    return float(first), float(last + 1)
+def _end_to_end(days: Days, sessions: list[Floats], minutes: float) -> tuple[list[Floats], Floats]:
+    """The watched stretches as one long day, and test intervals that stop at the end of each."""
+    times, edges, elapsed = [], [np.zeros(1)], 0.0
+    for day, spans in zip(days.times, sessions, strict=True):
+        for start, end in spans[spans[:, 1] > spans[:, 0]]:
+            # The nudge keeps an arrival that is on an edge from rounding to before it.
+            times.append(day[(day >= start) & (day < end)] - start + elapsed + 1e-9)
+            pieces = max(round((end - start) * 60 / minutes), 1)
+            edges.append(elapsed + np.linspace(0, end - start, pieces + 1)[1:])
+            elapsed += end - start
+    return [np.minimum(np.concatenate(times), elapsed)], np.concatenate(edges)
 
 
-def _bin_minutes(days: Days) -> float:
-    hours = days.opening[1] - days.opening[0]
-    busy = sum(map(len, days.times)) / len(days) / hours >= 20
-    return 30 if (busy and days.resolution < 1) or hours % 1 else 60
-
-
-def _unrounded(days: Days) -> list[Floats]:
-    """For the replay, where arrivals rounded to one tick would come as a batch."""
-    rng = np.random.default_rng(SEED + 1)
-    return [np.sort(day + days.resolution * rng.random(day.size)) for day in days.times]
-
-
-def _step_minutes(counts: "pd.Series[int]") -> float:
-    gaps = np.diff(counts.index.to_numpy()) / np.timedelta64(1, "m")
-    return float(gaps.min()) if gaps.size else 60.0
-
-
-def _width_of_counts(counts: "pd.Series[int]", choices: Choices) -> float:
-    step = _step_minutes(counts)
-    return step if step >= 1440 else choices.minutes or (30 if 30 % step == 0 else step)
-
-
-def _table_of_counts(
-    counts: "pd.Series[int]", choices: Choices, which: dict[str, Any]
-) -> pd.DataFrame:
-    minutes = _width_of_counts(counts, choices)
-    if _step_minutes(counts) > 1440:
-        raise ValueError("the counts are more than a day apart; the workbench needs days or finer")
-    opening = None if minutes == 1440 else choices.opening
-    return day_table(
-        counts, opening=opening, minutes=minutes, fill_missing=choices.keep_empty, **which
-    )
-
-
-def _edges(table: pd.DataFrame, records: Records, choices: Choices) -> Floats:
-    starts = table.columns.to_numpy(float)
-    if len(starts) > 1:
-        return np.append(starts, 2 * starts[-1] - starts[-2])
-    if isinstance(records.data, pd.Series):
-        return np.append(starts, starts[0] + _width_of_counts(records.data, choices) / 60)
-    return np.array(choices.opening or _busy_hours(records.data), float)
-
-
-def _test_stamps(days: Days, minutes: float) -> StampTests:
+def _test_stamps(days: Days, sessions: list[Floats] | None, minutes: float) -> StampTests:
+    if sessions is None:
+        times, edges = list(days.times), days.edges(minutes)
+    else:
+        times, edges = _end_to_end(days, sessions, minutes)
     # Ties on a clock finer than a millisecond are reported in the verdict instead.
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         lewis, uniform = (
-            poisson_test(
-                days.times, days.edges(minutes), method=name, resolution=days.resolution, rng=SEED
-            )
+            poisson_test(times, edges, method=name, resolution=days.resolution, rng=SEED)
             for name in ("lewis", "cu")
         )
-    counts = days.counts(minutes).to_numpy().ravel()
+    counts = np.array([np.diff(np.searchsorted(day, edges)) for day in times])
     arrivals = counts.sum()
-    ties = sum(int((np.diff(day) == 0).sum()) for day in days.times)
+    ties = sum(int((np.diff(day) == 0).sum()) for day in times)
     by_chance = per_tick = 0.0
     if days.resolution:
         # n arrivals thrown into k ticks leave k(1 - (1 - 1/k)^n) of them occupied.
-        ticks = minutes / 60 / days.resolution
-        by_chance = (counts + ticks * np.expm1(counts * math.log1p(-1 / ticks))).sum() / arrivals
-        per_tick = (counts * (counts - 1.0)).sum() / ticks / arrivals
+        ticks = np.maximum(np.diff(edges) / days.resolution, math.nextafter(1, 2))
+        by_chance = (counts + ticks * np.expm1(counts * np.log1p(-1 / ticks))).sum() / arrivals
+        per_tick = (counts * (counts - 1.0) / ticks).sum() / arrivals
     return StampTests(
         lewis, uniform, minutes, days.resolution, ties / arrivals, by_chance, per_tick
     )

@@ -1,4 +1,4 @@
-"""The form: a widget for each of the choices."""
+"""A widget for each of the settings, with the rare ones folded away."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,50 +6,88 @@ from typing import Any
 import ipywidgets as widgets
 import pandas as pd
 
-from ..._clock import DAY_NAMES, SECONDS_IN
+from ..._clock import DAY_NAMES
 from ..reading import columns
 from ..reading.table import Table
-from .choices import Choices
-from .wording import clock
+from ..reading.units import MICROSECONDS_IN
+from .phrases import clock
+from .settings import DURATION_UNITS, NEW_TARGETS, WorkbenchSettings, values_of
 
 UNSET = ""  # A menu whose value is None shows no entry at all.
 _MOST_VALUES = 200
-_LOOK: dict[str, Any] = {"style": {"description_width": "145px"}, "layout": {"width": "295px"}}
-_DETECT = [("detect", UNSET)]
-_LENGTHS = [("automatic", UNSET), *((f"{n} minutes", n) for n in (5, 6, 10, 15, 30, 60, 120))]
+_LOOK: dict[str, Any] = {"style": {"description_width": "205px"}, "layout": {"width": "385px"}}
+_DETECT = [("as the file suggests", UNSET)]
+_LENGTHS = [("automatic", UNSET), *((f"{n} minutes", n) for n in (5, 6, 10, 15, 20, 30, 60, 120))]
+_MINUTES = [(clock(minute / 60), minute / 60) for minute in range(1441)]
 _MENUS: dict[str, tuple[str, list[tuple[str, Any]]]] = {
     "rows": ("A row is", [*_DETECT, ("one arrival", "arrivals"), ("a count", "counts")]),
-    "time": ("Time or date (time=)", _DETECT),
-    "time_of_day": ("with time of day in", [("the same column", UNSET)]),
-    "count": ("Count (count=)", _DETECT),
-    "dayfirst": ("Dates (dayfirst=)", [*_DETECT, ("day first", True), ("month first", False)]),
-    "decimal": ("Decimals (decimal=)", [*_DETECT, ("point: 1.5", "."), ("comma: 1,5", ",")]),
-    "unit": ("Plain times (unit=)", [("not given", UNSET), *((u, u) for u in SECONDS_IN)]),
-    "leave_out": ("Leave out rows by", [("nothing", UNSET)]),
-    "opens": ("Opens (opening=)", [*_DETECT, *((clock(h / 2), h / 2) for h in range(48))]),
-    "closes": ("Closes", [*_DETECT, *((clock(h / 2), h / 2) for h in range(1, 49))]),
-    "minutes": ("Plan by (minutes=)", _LENGTHS),
-    "test_minutes": ("Test intervals", _LENGTHS),
+    "time": ("The time or date is in", _DETECT),
+    "time_of_day": ("The time of day is in", [("the same column", UNSET)]),
+    "count": ("The count is in", _DETECT),
+    "gaps": ("The times are", [*_DETECT, ("moments", False), ("gaps to add up", True)]),
+    "unit": (
+        "Plain numbers are",
+        [*_DETECT, *((unit, unit) for unit in MICROSECONDS_IN), ("hours.minutes", "hh.mm")],
+    ),
+    "dayfirst": ("Dates start with", [*_DETECT, ("the day", True), ("the month or year", False)]),
+    "decimal": ("The decimal mark is", [*_DETECT, ("a point: 1.5", "."), ("a comma: 1,5", ",")]),
+    "one_per": ("Keep one row for each", [("(keep all rows)", UNSET)]),
+    "leave_out": ("Leave out rows by", [("(keep all rows)", UNSET)]),
+    "opens": ("Watched from", [*_DETECT, *_MINUTES[:-1]]),
+    "closes": ("Watched until", [*_DETECT, *_MINUTES[1:]]),
+    "watched": (
+        "Each day was watched",
+        [*_DETECT, ("throughout", "throughout"), ("in its own hours", "own hours")],
+    ),
+    "minutes": ("Staff may change every", _LENGTHS),
+    "test_minutes": ("Test in intervals of", _LENGTHS),
+    "service_column": ("Service times are in", [("(no column)", UNSET)]),
+    "wait_column": ("Waits are in", [("(no column)", UNSET)]),
+    "gave_up": ("Outcomes are in", [("(no column)", UNSET)]),
+    "duration_unit": ("Those times are in", [*_DETECT, *((u, u) for u in DURATION_UNITS)]),
 }
 _NUMBERS = {
-    "service_minutes": ("Mean service (min)", 1),
-    "service_scv": ("Service scv", 0.25),
-    "patience_minutes": ("Patience (min; 0: ∞)", 1),
-    "target": ("Target share waiting", 0.05),
+    "service_minutes": ("Mean service, in minutes", 1),
+    "service_scv": ("Its variability (scv)", 0.25),
+    "patience_minutes": ("Mean patience, in minutes", 1),
+    "target": ("Share who wait, at most", 0.05),
+    "service_level": ("Share served in time, at least", 0.05),
+    "within_seconds": ("Seconds that count as in time", 5),
+    "abandon_probability": ("Share who give up, at most", 0.01),
+    "max_occupancy": ("Share of time busy, at most", 0.05),
+    "confidence": ("Chance to hold on new days", 0.05),
+    "shrinkage": ("Share of time lost (shrinkage)", 0.05),
 }
+_OFF_AT_ZERO = ("patience_minutes", "target", *NEW_TARGETS, "confidence")
 _TEXTS = {
-    "encoding": ("Text (encoding=)", "detect"),
-    "sheet": ("Sheet (sheet=)", "detect"),
-    "exclude": ("Skip dates", "1999-05-23, ..."),
+    "encoding": ("Text encoding", "as the file suggests"),
+    "sheet": ("Sheet of the workbook", "as the file suggests"),
+    "exclude": ("Skip these dates", "1999-05-23, ..."),
 }
 _TICKS = {
     "merge_batches": "Merge rows with the same time",
     "keep_empty": "Keep empty days as zeros",
 }
-_SECTIONS = {
-    "Columns": "rows time time_of_day count dayfirst decimal sheet encoding unit",
-    "Rows and days": "opens closes exclude weekdays leave_out values merge_batches keep_empty",
-    "Service and plan": "service_minutes service_scv patience_minutes target minutes test_minutes",
+# Each list of values, with the menu of the column that they are from.
+_VALUES = {"values": ("leave_out", "when it is"), "outcomes": ("gave_up", "They gave up if it is")}
+_COLUMNS = ("count", "one_per", "service_column", "wait_column")
+_SHOWN = {
+    "Service and target (0 turns a target or patience off)": (
+        "service_minutes patience_minutes service_level within_seconds target"
+    ),
+    "Hours and days": "opens closes weekdays",
+}
+_FOLDED = {
+    "Service times and patience from the file": (
+        "service_column duration_unit wait_column gave_up outcomes"
+    ),
+    "More about the plan": (
+        "abandon_probability max_occupancy confidence shrinkage service_scv minutes"
+    ),
+    "Which rows and days count": (
+        "watched exclude one_per test_minutes leave_out values merge_batches keep_empty"
+    ),
+    "How the file is read": "rows count time time_of_day gaps unit dayfirst decimal sheet encoding",
 }
 
 
@@ -57,11 +95,13 @@ def row(*children: widgets.Widget) -> widgets.Box:
     return widgets.Box(children, layout={"flex_flow": "row wrap", "align_items": "flex-start"})
 
 
-class Form:
-    """Calls ``changed`` with the field of `Choices` that the user changed, and its new value."""
+class SettingsControls:
+    """Calls ``changed`` with the setting that the user changed, and its new value."""
 
-    def __init__(self, changed: Callable[[str, Any], None]) -> None:
+    def __init__(self, changed: Callable[[dict[str, Any]], None]) -> None:
         self._changed, self._showing = changed, False
+        self._hours: tuple[float, float] = (0, 24)
+        self._tallied: dict[str, tuple[Table | None, str, list[tuple[str, Any]]]] = {}
         self.inputs: dict[str, Any] = {}
         for name, (label, options) in _MENUS.items():
             self.inputs[name] = widgets.Dropdown(description=label, options=options, **_LOOK)
@@ -73,26 +113,33 @@ class Form:
             )
         for name, label in _TICKS.items():
             self.inputs[name] = widgets.Checkbox(description=label, indent=False, **_LOOK)
-        self.inputs["values"] = widgets.SelectMultiple(description="when it is", rows=3, **_LOOK)
+        for name, (_, label) in _VALUES.items():
+            self.inputs[name] = widgets.SelectMultiple(description=label, rows=3, **_LOOK)
         for day in DAY_NAMES:
             self.inputs[day] = widgets.Checkbox(
                 description=day, indent=False, layout={"width": "70px"}
             )
         for name, control in self.inputs.items():
             control.observe(lambda _, name=name: self._edited(name), names="value")
+        self.widget = self._laid_out()
+
+    def _laid_out(self) -> widgets.Widget:
         weekdays = row(
-            widgets.Label("Weekdays", layout={"width": "150px", "justify_content": "flex-end"}),
+            widgets.Label("Weekdays", layout={"width": "205px", "justify_content": "flex-end"}),
             *(self.inputs[day] for day in DAY_NAMES),
         )
         weekdays.layout.width = "100%"
         parts = self.inputs | {"weekdays": weekdays}
-        self.widget = widgets.VBox(
-            [
-                part
-                for title, names in _SECTIONS.items()
-                for part in (widgets.HTML(f"<b>{title}</b>"), row(*map(parts.get, names.split())))
-            ]
-        )
+        folds = widgets.Accordion([row(*map(parts.get, n.split())) for n in _FOLDED.values()])
+        for place, title in enumerate(_FOLDED):
+            folds.set_title(place, title)
+        folds.selected_index = None
+        shown = [
+            part
+            for title, names in _SHOWN.items()
+            for part in (widgets.HTML(f"<b>{title}</b>"), row(*map(parts.get, names.split())))
+        ]
+        return widgets.VBox([*shown, folds], layout={"max_width": "900px"})
 
     def _edited(self, name: str) -> None:
         if self._showing:
@@ -107,35 +154,39 @@ class Form:
                 return  # half a pair
             name, value = "time", (date, clock_column) if date and clock_column else date
         elif name in ("opens", "closes"):
-            start, end = now["opens"] or 0, now["closes"] or 24
+            start = self._hours[0] if now["opens"] is None else now["opens"]
+            end = now["closes"] or (self._hours[1] if self._hours[1] > start else 24)
             opening = (start, end if end > start else end + 24)
             name, value = "opening", None if value is None else opening
-        elif name == "leave_out":
+        elif name in ("leave_out", "gave_up"):
             value = (value, ()) if value else None
-        elif name == "values":
-            name, value = "leave_out", (now["leave_out"], value)
+        elif name in _VALUES:
+            name = _VALUES[name][0]
+            value = (now[name], value)
         elif name == "exclude":
             value = (value or "").replace(",", " ").split()
-        elif name == "patience_minutes":
+        elif name in _OFF_AT_ZERO:
             value = value or None
-        self._changed(name, value)
+        self._changed({name: value})
 
-    def show(self, choices: Choices, table: Table | None) -> None:
-        time = choices.time if isinstance(choices.time, tuple | list) else (choices.time, None)
-        opens, closes = choices.opening or (None, None)
-        named = {
-            "time": time[0] if time else None,
-            "time_of_day": time[-1] if time else None,
-            "count": choices.count,
-            "leave_out": choices.leave_out[0] if choices.leave_out else None,
-        }
-        values: dict[str, Any] = vars(choices) | {day: day in choices.weekdays for day in DAY_NAMES}
+    def show(
+        self, settings: WorkbenchSettings, table: Table | None, hours: tuple[float, float]
+    ) -> None:
+        """``hours`` are those in use, of which one end stays when only the other is chosen."""
+        self._hours = hours
+        time = settings.time if isinstance(settings.time, tuple | list) else (settings.time, None)
+        opens, closes = settings.opening or (None, None)
+        pairs = {menu: getattr(settings, menu) for menu, _ in _VALUES.values()}
+        named = {"time": time[0] if time else None, "time_of_day": time[-1] if time else None}
+        named |= {name: getattr(settings, name) for name in _COLUMNS}
+        named |= {menu: pair[0] if pair else None for menu, pair in pairs.items()}
+        values = vars(settings) | {day: day in settings.weekdays for day in DAY_NAMES}
         values |= {name: _name_in(table, column) for name, column in named.items()}
+        values |= {name: getattr(settings, name) or 0 for name in _OFF_AT_ZERO}
         values |= {
-            "opens": opens,
-            "closes": closes - 24 if closes and closes > 24 else closes,
-            "exclude": ", ".join(map(str, choices.exclude)),
-            "patience_minutes": choices.patience_minutes or 0,
+            "opens": _on_the_minute(opens),
+            "closes": _on_the_minute(closes - 24 if closes and closes > 24 else closes),
+            "exclude": ", ".join(map(str, settings.exclude)),
         }
         values = {name: UNSET if value is None else value for name, value in values.items()}
         self._showing = True
@@ -146,15 +197,30 @@ class Form:
                 if values[name] not in [value for _, value in options]:
                     options = [*options, (str(values[name]), values[name])]
                 _set_options(self.inputs[name], options)
-            found = _common_values(table, values["leave_out"])
-            found += [(v, v) for v in choices.values_left_out if v not in [v for _, v in found]]
-            _set_options(self.inputs["values"], found)
-            self.inputs["values"].layout.display = None if found else "none"
-            values["values"] = choices.values_left_out
+            for name, (menu, _) in _VALUES.items():
+                found = self._values_in(menu, table, values[menu])
+                values[name] = values_of(pairs[menu])
+                others = [(v, v) for v in values[name] if v not in [v for _, v in found]]
+                _set_options(self.inputs[name], found + others)
+                self.inputs[name].layout.display = None if found or others else "none"
             for name, control in self.inputs.items():
                 control.value = values[name]
         finally:
             self._showing = False
+        for name in ("service_minutes", "service_scv"):
+            self.inputs[name].disabled = settings.service_column is not None
+        self.inputs["patience_minutes"].disabled = settings.wait_column is not None
+
+    def _values_in(self, menu: str, table: Table | None, name: str) -> list[tuple[str, Any]]:
+        known = self._tallied.get(menu)
+        if known is None or known[0] is not table or known[1] != name:
+            known = self._tallied[menu] = table, name, _common_values(table, name)
+        return known[2]
+
+
+def _on_the_minute(hours: float | None) -> float | None:
+    """11 + 50 / 60 is not always the same float as 710 / 60."""
+    return None if hours is None else round(hours * 3600) / 60 / 60
 
 
 def _set_options(menu: Any, options: list[tuple[str, Any]]) -> None:

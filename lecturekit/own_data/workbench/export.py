@@ -7,8 +7,9 @@ from pathlib import Path
 import pandas as pd
 
 from ..._spreadsheet import without_formulas
-from .analysis import Analysis
-from .wording import clock
+from .phrases import clock
+from .planning import Plan
+from .stages import Analysis
 
 
 def result_table(analysis: Analysis) -> pd.DataFrame:
@@ -16,7 +17,7 @@ def result_table(analysis: Analysis) -> pd.DataFrame:
     if plan is None:
         return analysis.totals.rename("arrivals").reset_index()
     simulated = plan.simulated
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "start": list(map(clock, estimate.edges[:-1])),
             "end": list(map(clock, estimate.edges[1:])),
@@ -29,12 +30,36 @@ def result_table(analysis: Analysis) -> pd.DataFrame:
             "replayed_delay_probability": plan.replayed_by_bin,
         }
     )
+    return table.join(_further_columns(analysis, plan))[analysis.watch.watched].reset_index(
+        drop=True
+    )
+
+
+def _further_columns(analysis: Analysis, plan: Plan) -> pd.DataFrame:
+    """For the targets that are set, for shrinkage, and for the plan fitted to the days."""
+    settings, columns = analysis.choices, {}
+    if settings.service_level is not None:
+        columns["service_level"] = plan.simulated["service_level"].to_numpy()
+    further = [name for name in settings.goals if name != "delay_probability"]
+    columns |= {f"replayed_{name}": plan.replay.by_bin(name).to_numpy() for name in further}
+    if settings.shrinkage:
+        columns["rostered"] = plan.schedule.with_shrinkage(settings.shrinkage).servers
+    if for_days := plan.for_days:
+        columns["servers_for_days"] = for_days.schedule.servers
+        for name in ("delay_probability", *further):
+            columns[f"replayed_{name}_for_days"] = for_days.replay.by_bin(name).to_numpy()
+        if settings.shrinkage:
+            roster = for_days.schedule.with_shrinkage(settings.shrinkage)
+            columns["rostered_for_days"] = roster.servers
+    return pd.DataFrame(columns)
 
 
 def as_csv(analysis: Analysis) -> bytes:
     """With a byte-order mark, without which Excel misreads accents."""
     source = without_formulas(analysis.records.name)
-    table = result_table(analysis).assign(source=source)
+    table = result_table(analysis)
+    # Sheets that read saved plans by position count on the first thirteen columns.
+    table.insert(min(12, table.shape[1]), "source", source)
     return table.to_csv(index=False, float_format="%.6g").encode("utf-8-sig", "replace")
 
 

@@ -1,34 +1,48 @@
-"""From a table and the choices about it to time stamps or counts."""
+"""From a table and the settings about it to time stamps or counts."""
 
-import copy
 from dataclasses import dataclass
 from importlib import resources
 
 import numpy as np
 import pandas as pd
 
-from ..._clock import SECONDS_IN
-from ..reading import columns, words
-from ..reading.counts import counts_of, wide_columns
+from ..reading import columns, rows, words
+from ..reading.cells import Mask
+from ..reading.columns import Column
+from ..reading.counts import count_cells, counts_by_start, wide_columns
+from ..reading.questions import Answers, Question
 from ..reading.table import Table
-from ..reading.times import read_times
-from .choices import Choices
+from ..reading.tidying import skip_subtotals
+from ..reading.times import are_gaps, read_times
+from .settings import ColumnValues, WorkbenchSettings, values_of
 
 SAMPLES = {
     "Minneapolis police stops": "police_stops",
     "US bank calls": "bank_calls",
     "E-mails to one mailbox": "emails",
 }
+ROWS_SHOWN = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    """Time stamps, a row for each arrival, or else counts by the start of their interval."""
+    """Time stamps, a row for each arrival, or else counts by the start of their interval.
+
+    ``row_is`` is "arrival", "gap", "count" or "day of counts". ``preview`` has the first rows
+    beside their reading, and ``source`` all the rows that were used.
+    """
 
     name: str
     data: "pd.DatetimeIndex | pd.Series[int]"
+    row_is: str
     columns: list[str]
-    notes: list[str]
+    preview: pd.DataFrame
+    source: Table
+    has_blanks: bool = False
+
+    @property
+    def notes(self) -> list[str]:
+        return self.source.notes
 
     @property
     def total(self) -> int:
@@ -39,74 +53,138 @@ def sample_bytes(name: str) -> bytes:
     return (resources.files("lecturekit.data") / "bundled" / f"{SAMPLES[name]}.csv.gz").read_bytes()
 
 
-def records_of(name: str, opened: Table, choices: Choices) -> Records:
-    # The panel keeps the opened table for the next set of choices.
-    table = copy.copy(opened)
-    table.notes = list(opened.notes)
-    _leave_out(table, choices)
-    wide = choices.count is None and bool(wide_columns(table))
-    if choices.rows == "counts" or (choices.rows is None and (wide or choices.count is not None)):
-        return _counts(name, table, choices)
-    used = columns.time_columns(table, choices.time)
-    earlier_notes = list(table.notes)
-    times = read_times(table, used, choices.dayfirst)
-    if choices.rows is None and _is_regular(times) and columns.count_options(table, used):
-        table.notes = earlier_notes
-        return _counts(name, table, choices)
+def records_of(name: str, opened: Table, settings: WorkbenchSettings) -> Records:
+    table = opened.fresh()
+    _leave_out(table, settings.leave_out)
+    undecided = settings.rows is None and settings.one_per is None and not settings.gaps
+    counted = settings.count is not None or bool(wide_columns(table))
+    if settings.rows == "counts" or (undecided and counted):
+        return _counts(name, table, settings, settings.count)
+    used = columns.time_columns(table, settings.time, settings.gaps)
+    skip_subtotals(table, used)
+    unread = table.fresh()
+    times = read_times(table, used, settings.time_hints)
+    gaps = are_gaps(table, used[-1], settings.time_hints)
+    if undecided and not gaps:
+        if (count := _count_column(table, used, times)) is not None:
+            if not words.names_count(count):
+                unread.guess(
+                    f"{words.quoted(count)} counts arrivals",
+                    f"The rows are evenly spaced, so {words.quoted(count)} was taken as a count. "
+                    "If a row is one arrival, say so (rows='arrivals').",
+                )
+            return _counts(name, unread, settings, count)
+        _check_cases(table, used, times)
+    if settings.one_per is not None:
+        times = rows.keep_first(table, times, settings.one_per)
 
-    stamps = _as_stamps(times, choices.unit, table.notes).sort_values()
-    if choices.merge_batches:
-        table.notes.append(f"Merged {stamps.duplicated().sum():,} rows into others at their time.")
+    preview = _preview(table, list(used), _spelled(times[:ROWS_SHOWN], times))
+    stamps = pd.DatetimeIndex(times).sort_values()
+    if settings.merge_batches:
+        table.note(f"Merged {stamps.duplicated().sum():,} rows into others at their time.")
         stamps = stamps.unique()
-    names = [table.names[i] for i in used]
+    data: pd.DatetimeIndex | pd.Series[int] = stamps
     if len(stamps) > 1 and stamps.is_normalized:
-        table.notes.append("The rows have dates but no time of day, so they were counted by day.")
-        daily = pd.Series(1, stamps).resample("D").sum()
-        return Records(name, daily, names, table.notes)
-    return Records(name, stamps, names, table.notes)
+        table.note("The rows have dates but no time of day, so they were counted by day.")
+        data = pd.Series(1, stamps).resample("D").sum()
+    names = [table.names[i] for i in used]
+    return Records(name, data, "gap" if gaps else "arrival", names, preview, table)
 
 
-def _leave_out(table: Table, choices: Choices) -> None:
-    if choices.leave_out is None:
+def matching(table: Table, argument: str, pair: ColumnValues) -> dict[str, Mask]:
+    """For each of the values, the rows that have it in the column."""
+    column = columns.find(table, argument, pair[0])
+    cells = table.text(column)
+    found = {value: cells == value for value in values_of(pair)}
+    for value, matches in found.items():
+        if not matches.any():
+            common = pd.Series(cells, dtype=object).value_counts().index[:8]
+            raise ValueError(
+                f"{argument}: no row has {words.quoted(value)} in column "
+                f"{words.quoted(table.names[column])}, which holds "
+                f"{words.listed(list(map(words.quoted, common)))}"
+            )
+    return found
+
+
+def _leave_out(table: Table, pair: ColumnValues | None) -> None:
+    if pair is None:
         return
-    column = columns.find(table, "leave_out", choices.leave_out[0])
-    name = words.quoted(table.names[column])
-    for value in choices.values_left_out:
-        matches = np.flatnonzero(table.text(column) == value)
-        if not len(matches):
-            raise ValueError(f"leave_out: no row has {words.quoted(value)} in column {name}")
-        if len(matches) == len(table.rows):
+    name = words.quoted(table.names[columns.find(table, "leave_out", pair[0])])
+    for value in dict.fromkeys(values_of(pair)):
+        matches = matching(table, "leave_out", (pair[0], value))[value]
+        if matches.all():
             raise ValueError("leave_out leaves no rows; keep at least one value")
-        table.skip(matches, f"{name} is {words.quoted(value)}")
+        table.skip(np.flatnonzero(matches), f"{name} is {words.quoted(value)}")
 
 
-def _counts(name: str, table: Table, choices: Choices) -> Records:
-    counts = counts_of(table, choices.time, choices.count, choices.dayfirst)
-    counts.index = _as_stamps(counts.index, choices.unit, table.notes)
-    if choices.count is None and wide_columns(table):
-        return Records(name, counts, [], table.notes)
-    used = [table.names[i] for i in columns.time_columns(table, choices.time)]
-    return Records(name, counts, [*used, str(counts.name)], table.notes)
+def _count_column(table: Table, used: tuple[int, ...], times: pd.Index) -> str | None:
+    """The column that counts arrivals, or None if a row is one. Asks where that is unclear."""
+    evidence = rows.evidence_of_counts(table, used, times)
+    names = [table.names[i] for i in rows.possible_counts(table, used, likely=True)]
+    if evidence == "none":
+        if names and words.names_count(names[0]):
+            table.guess(
+                f"{words.quoted(names[0])} not used",
+                f"The times are irregular, so each row was taken as one arrival, whatever its "
+                f"{words.quoted(names[0])}. To confirm that, give rows='arrivals'.",
+            )
+        elif names:
+            shown = words.listed(list(map(words.quoted, names)), 3)
+            table.note(f"The numbers in {shown} were not taken as counts.")
+        return None
+    if evidence == "clear" and len(names) == 1:
+        return names[0]
+    names = names or [table.names[i] for i in rows.possible_counts(table, used)]
+    answers: Answers = {f"a count, in {name}": {"count": name} for name in names[:12]}
+    answers["one arrival"] = {"rows": "arrivals"}
+    raise Question("the rows come at set times, so each may be a count", answers)
 
 
-def _is_regular(times: pd.Index) -> bool:
-    """Evenly spaced, with equally many rows at each time: intervals rather than arrivals."""
-    moments, repeats = np.unique(times.to_numpy(), return_counts=True)
-    if len(moments) < 3:
-        return False
-    gaps = np.diff(moments)
-    return bool(np.mean(gaps == gaps.min()) > 0.6 and np.mean(repeats == np.median(repeats)) > 0.8)
+def _check_cases(table: Table, used: tuple[int, ...], times: pd.Index) -> None:
+    cases = rows.repeated_cases(table, used, times)
+    if cases and cases.has_events:
+        answers: Answers = {
+            f"the first row of each {cases.column}": {"one_per": cases.column},
+            "every row": {"rows": "arrivals"},
+        }
+        raise Question(f"{cases.problem}, as if each had a row for each of its events", answers)
+    if cases:
+        table.guess(f"every row is an arrival, not every {cases.column}", cases.note)
 
 
-def _as_stamps(times: pd.Index, unit: str | None, notes: list[str]) -> pd.DatetimeIndex:
-    if isinstance(times, pd.DatetimeIndex):
-        return times
-    if unit is None:
-        raise ValueError(
-            "the file has no dates, so its times are plain numbers; choose their unit="
-        )
-    seconds = times.to_numpy(float) * SECONDS_IN[unit]
-    if np.abs(seconds).max() > 7e9:
-        raise ValueError(f"as {unit}, the times span centuries; check unit=")
-    notes.append(f"The times are {unit} from a midnight, shown as that of 1 January 1970.")
-    return pd.DatetimeIndex(np.round(seconds * 1e6).astype(np.int64).view("datetime64[us]"))
+def _counts(name: str, table: Table, settings: WorkbenchSettings, count: Column | None) -> Records:
+    cells = count_cells(table, settings.time, count, settings.time_hints)
+    counts = counts_by_start(table, cells)
+    across, values = len(cells.count_columns), cells.values[:ROWS_SHOWN]
+    starts = _spelled(cells.starts[::across][:ROWS_SHOWN], cells.starts)
+    readings = [
+        f"{'no count' if np.isnan(value) else f'{value:,.0f}'} from {start}"
+        + ", and so on" * (across > 1)
+        for value, start in zip(values[:, 0], starts, strict=True)
+    ]
+    used = [*cells.time_columns, cells.count_columns[0]]
+    if across > 1:
+        used = [*range(min(used[0], 8)), *cells.count_columns[:2]]
+    names = [table.names[i] for i in used] if across == 1 else []
+    row_is = "count" if across == 1 else "day of counts"
+    preview = _preview(table, used, readings)
+    return Records(name, counts, row_is, names, preview, table, bool(np.isnan(cells.values).any()))
+
+
+def first_rows(table: Table, shown: list[int]) -> pd.DataFrame:
+    numbers = table.rows[:ROWS_SHOWN]
+    cells = [[str(row), *(table.cells(k)[i] for i in shown)] for k, row in enumerate(numbers)]
+    return pd.DataFrame(cells, columns=["Row", *(table.names[i] for i in shown)])
+
+
+def _preview(table: Table, shown: list[int], readings: list[str]) -> pd.DataFrame:
+    preview = first_rows(table, shown)
+    preview.insert(preview.shape[1], "Read as", readings, allow_duplicates=True)
+    return preview
+
+
+def _spelled(shown: pd.Index, times: pd.Index) -> list[str]:
+    """Without the date that stands in for a single day that has none."""
+    day = "" if times.max() < pd.Timestamp("1970-01-02") else "%a %d %b %Y, "
+    return [f"{time:{day}%H:%M:%S.%f}".rstrip("0").rstrip(".") for time in shown]

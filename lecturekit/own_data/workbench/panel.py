@@ -1,7 +1,6 @@
 """A panel that takes a file of arrivals to a verdict and a staffing plan."""
 
 import dataclasses
-import io
 import os
 import textwrap
 from pathlib import Path
@@ -11,51 +10,105 @@ import ipywidgets as widgets
 import pandas as pd
 
 from ...display.explorer import display_bundle
-from ..reading.opening import open_table
+from ..reading.questions import Answers, Question
 from ..reading.source import Source, read_bytes
 from ..reading.table import Table
 from . import export, page
-from .analysis import Analysis, analyse
-from .choices import Choices
-from .controls import Form, row
+from .controls import SettingsControls, row
 from .figure import as_png
-from .loading import SAMPLES, records_of, sample_bytes
-from .wording import findings
+from .loading import SAMPLES, Records, first_rows, sample_bytes
+from .settings import NAMES, NEW_TARGETS, WorkbenchSettings
+from .stages import Analysis, Stages
+from .uploads import Uploader, limit_in_megabytes
+from .verdicts import Verdicts, verdicts_of
+from .wording import findings, understood
 
-# Jupyter's server drops a larger message before the kernel hears of it, so we can only warn.
-UPLOAD_ADVICE = (
-    "Uploads are limited to 10 MB; a larger one never arrives. Compress such a file with gzip, "
-    "or put it beside this notebook and type its path."
+_ADVICE = (
+    "Uploads are limited to {:g} MB. Compress a larger file with gzip, or put it beside this "
+    "notebook and type its path."
 )
+UPLOAD_ADVICE = _ADVICE.format(limit_in_megabytes())
 DEFAULT_SAMPLE = next(iter(SAMPLES))
+_UNDER_WAY = {
+    "table": "Opening the file",
+    "records": "Reading the times",
+    "durations": "Fitting service times and patience",
+    "pattern": "Estimating the rate and testing",
+    "customers": "Planning",
+    "plan": "Planning",
+}
 
 
 class Workbench:
-    """The panel. ``analysis`` holds its result, or is None while ``error`` says what is wrong."""
+    """A panel from a file to its verdicts and staffing plans, as returned by `workbench`.
 
-    def __init__(self, source: Source | None, choices: Choices) -> None:
-        self.choices = choices
+    Parameters
+    ----------
+    source : path or binary file, optional
+        The file to open first. The default is a bundled sample.
+    choices : WorkbenchSettings, optional
+        The starting values of the controls. `workbench` makes them from its keywords.
+
+    Attributes
+    ----------
+    summary : str
+        The findings as plain text.
+    table : DataFrame
+        A row for each interval, as in the CSV: ``rate_per_hour``, ``servers`` for the average day,
+        ``servers_for_days``, shares of arrivals, and ``mean_wait_minutes``.
+    verdicts : Verdicts
+        The findings as values, such as ``within_day`` and ``meets_on_recorded_days``.
+    analysis : Analysis or None
+        The numbers behind them, with time in hours. None while there is no result.
+    error : Exception or None
+        Why there is no result: a fault, or a question that the panel is asking.
+    choices : WorkbenchSettings
+        The present values of the controls.
+    widget : ipywidgets.Widget
+        The whole panel.
+
+    Notes
+    -----
+    Lecture 13 teaches the workbench.
+
+    Examples
+    --------
+    >>> import io
+    >>> file = io.BytesIO(b"start,calls\\n2024-03-18 09:00,60\\n2024-03-18 10:00,90\\n")
+    >>> panel = lk.workbench(file, count="calls")
+    >>> panel.table["rate_per_hour"].tolist(), panel.verdicts.between_days.name
+    ([60.0, 90.0], 'ONE_DAY')
+    """
+
+    def __init__(
+        self, source: Source | None = None, choices: WorkbenchSettings | None = None
+    ) -> None:
+        self.choices = choices or WorkbenchSettings()
         self.analysis: Analysis | None = None
         self.error: Exception | None = None
-        self.form = Form(self._choose)
-        self.upload = widgets.FileUpload(description="Upload")
+        self.form = SettingsControls(self._choose)
+        self._uploader = Uploader(self._upload_coming, self._uploaded, self._drop_file)
+        self.upload = self._uploader.button
         self.path = widgets.Text(
             description="or a path", placeholder="calls.csv, then Enter", continuous_update=False
         )
         self.sample = widgets.Dropdown(description="or a sample", options=list(SAMPLES), value=None)
         self.save_button = widgets.Button(description="Save beside notebook")
         self.save_button.layout.width = "auto"
-        self.status, self.report, self.link, self.saved, self._rows = (
-            widgets.HTML() for _ in range(5)
+        self.status, self.reading, self.report, self.link, self.saved, self._rows = (
+            widgets.HTML() for _ in range(6)
         )
+        self.answers = widgets.VBox(layout={"align_items": "flex-start"})
         self.image = widgets.Image(layout={"max_width": "100%", "align_self": "flex-start"})
         self._results = widgets.VBox(
             [self.image, row(self.link, self.save_button, self.saved), self._rows]
         )
-        files = row(self.upload, self.path, self.sample)
-        advice = widgets.HTML(page.remark(UPLOAD_ADVICE))
+        files = row(self._uploader.widget, self.path, self.sample)
+        advice = widgets.HTML(page.STYLE + page.remark(_ADVICE.format(self._uploader.megabytes)))
+        # The panel is taller than a screen, so the status is shown by the controls too.
+        shown = [self.reading, self.report, self.answers, self._results]
         self.widget = widgets.VBox(
-            [files, advice, self.form.widget, self.status, self.report, self._results]
+            [files, advice, self.status, *shown, self.status, self.form.widget]
         ).add_class("lk-workbench")
 
         if source is None:
@@ -65,10 +118,14 @@ class Workbench:
             self._open(Path(source).name, Path(source))
         else:
             self._open(Path(str(getattr(source, "name", "data"))).name, read_bytes(source))
-        self.upload.observe(self._uploaded, names="value")
         self.path.observe(self._path_typed, names="value")
         self.sample.observe(self._sample_chosen, names="value")
         self.save_button.on_click(self._save_clicked)
+
+    @property
+    def verdicts(self) -> Verdicts:
+        """The findings as values."""
+        return verdicts_of(self._result())
 
     @property
     def table(self) -> pd.DataFrame:
@@ -78,14 +135,27 @@ class Workbench:
     @property
     def summary(self) -> str:
         """The findings as plain text."""
-        return "\n\n".join(
+        analysis = self._result()
+        paragraphs = [
             f"{finding.topic}{'' if finding.topic.endswith('?') else ':'} {finding.headline}\n"
             + textwrap.indent(textwrap.fill(" ".join(finding.details), 88), "  ")
-            for finding in findings(self._result())
-        )
+            for finding in findings(analysis)
+        ]
+        return "\n\n".join(map(str.rstrip, [understood(analysis.records), *paragraphs]))
 
     def save(self, folder: str | os.PathLike[str] = ".") -> Path:
-        """Write the CSV in ``folder`` under a name that is not yet taken, and return its path."""
+        """Write ``table`` as a CSV file, under a name that is not yet taken.
+
+        Parameters
+        ----------
+        folder : path
+            Where to write it. The default is the notebook's folder.
+
+        Returns
+        -------
+        Path
+            The file that was written.
+        """
         return export.save(self._result(), Path(folder))
 
     def _result(self) -> Analysis:
@@ -101,12 +171,20 @@ class Workbench:
             bundle["text/plain"] = f"No result for {self._name}: {self.error}"
         return bundle
 
-    def _uploaded(self, change: Any) -> None:
-        if change["new"]:
-            file = change["new"][0]
-            self.upload.value = ()  # so that a corrected file of the same name counts as new
-            self.path.value, self.sample.value = "", None
-            self._switch_to(file["name"], bytes(file["content"]))
+    def _upload_coming(self, name: str) -> None:
+        self._drop_file(name, ValueError("the upload has not arrived"))
+        self.report.value = ""
+        self.status.value = page.working(f"Receiving {name}")
+
+    def _drop_file(self, name: str, error: ValueError) -> None:
+        """So that nothing on show, or brought back by a control, is from the last file."""
+        self._name, self._stages, self.error = name, None, error
+        self.path.value, self.sample.value = "", None
+        self._refresh()
+
+    def _uploaded(self, name: str, content: bytes) -> None:
+        self.path.value, self.sample.value = "", None
+        self._switch_to(name, content)
 
     def _path_typed(self, change: Any) -> None:
         # Windows puts quotes around a copied path.
@@ -121,49 +199,71 @@ class Workbench:
 
     def _switch_to(self, name: str, content: bytes | Path) -> None:
         self.choices = self.choices.for_new_file()
+        self.reading.value = self.report.value = ""
+        self._results.layout.display = "none"
         self._open(name, content)
 
     def _open(self, name: str, content: bytes | Path) -> None:
-        self._name, self._content = name, content
-        self._table: Table | None = None
+        self._name = name
+        self._stages: Stages | None = Stages(name, content, self._begin)
         self._refresh()
 
-    def _choose(self, field: str, value: Any) -> None:
-        self.choices = dataclasses.replace(self.choices, **{field: value})
-        if field in ("sheet", "decimal", "encoding"):
-            self._table = None
+    def _begin(self, stage: str) -> None:
+        self.status.value = page.working(_UNDER_WAY[stage])
+        self.widget.add_class("lk-busy")
+
+    def _choose(self, changes: dict[str, Any]) -> None:
+        self.choices = dataclasses.replace(self.choices, **changes)
         self._refresh()
 
     def _refresh(self) -> None:
-        self.status.value, self.saved.value = page.remark("Working…"), ""
-        self.analysis = self.error = None
-        try:
-            self._show(self._analyse())
-        except Exception as error:
-            # Jupyter hides what a callback raises, which would leave the old plan on show.
-            self.error = error
-            self.report.value = page.problem(self._name, _explained(error))
-            self.link.value = self._rows.value = ""
+        self.analysis, self.saved.value, self.answers.children = None, "", ()
+        table: Table | None = None
+        records: Records | None = None
+        hours = (0.0, 24.0)
+        if self._stages:
+            try:
+                table = self._stages.table(self.choices)
+                records = self._stages.records(self.choices)
+                analysis = self._stages.analysis(self.choices)
+                self._show(analysis)
+                hours = analysis.watch.edges[0], analysis.watch.edges[-1]
+            except Exception as error:
+                # Jupyter hides what a callback raises, which would leave the old plan on show.
+                self.error = error
+        if self.analysis is None:
+            self._show_error()
+        if records:
+            self.reading.value = page.reading(records)
+        else:
+            shown = list(range(min(len(table.names), 20))) if table else []
+            self.reading.value = page.rows(first_rows(table, shown)) if table else ""
+        self.form.show(self.choices, table, hours)
         self._results.layout.display = None if self.analysis else "none"
         self.status.value = ""
-
-    def _analyse(self) -> Analysis:
-        content, choices = self._content, self.choices
-        try:
-            if self._table is None:
-                source = io.BytesIO(content) if isinstance(content, bytes) else content
-                self._table = open_table(
-                    source, sheet=choices.sheet, decimal=choices.decimal, encoding=choices.encoding
-                )
-        finally:
-            self.form.show(choices, self._table)
-        return analyse(records_of(self._name, self._table, choices), choices)
+        self.widget.remove_class("lk-busy")
 
     def _show(self, analysis: Analysis) -> None:
         self.image.value = as_png(analysis)
         self.link.value, self._rows.value = page.download_link(analysis), page.table(analysis)
         self.report.value = page.report(analysis)
-        self.analysis = analysis
+        self.analysis, self.error = analysis, None
+
+    def _show_error(self) -> None:
+        self.link.value = self._rows.value = ""
+        if isinstance(self.error, Question) and self.error.answers:
+            self.report.value = page.question(self._name, self.error)
+            self.answers.children = self._buttons(self.error.answers)
+        else:
+            self.report.value = page.problem(self._name, _explained(self.error))
+
+    def _buttons(self, answers: Answers) -> list[widgets.Button]:
+        buttons = []
+        for label, changes in answers.items():
+            button = widgets.Button(description=label, layout={"width": "auto"})
+            button.on_click(lambda _, changes=changes: self._choose(changes))
+            buttons.append(button)
+        return buttons
 
     def _save_clicked(self, _button: object) -> None:
         try:
@@ -172,7 +272,7 @@ class Workbench:
             self.saved.value = page.remark(f"Not saved: {error}")
 
 
-def _explained(error: Exception) -> str:
+def _explained(error: Exception | None) -> str:
     if isinstance(error, FileNotFoundError):
         return (
             f"There is no file {error.filename}. A relative path starts at the notebook's folder."
@@ -184,30 +284,70 @@ def _explained(error: Exception) -> str:
 
 
 def workbench(source: Source | None = None, **choices: Any) -> Workbench:
-    """A panel from a file to its rate, Poisson verdicts, a staffing plan and a CSV.
+    """A panel from a file to its rate, Poisson verdicts, staffing plans and a CSV.
 
-    Make this a cell's last line. A file that cannot be used shows its message in the panel.
+    Make this a cell's last line. A file that cannot be used shows its message in the panel, and
+    one that could mean several things gets a question, with a button for each answer.
 
     Parameters
     ----------
     source : path or binary file, optional
         Anything that `read_arrivals` or `read_counts` takes. The default is a bundled sample.
     **choices
-        Starting values of the controls. Those not given are detected or have a default.
+        Starting values of the controls, listed below. The rest are detected or have a default.
 
-        - ``rows``: "arrivals" or "counts". ``time``, ``count``, ``dayfirst``, ``sheet``,
-          ``decimal``, ``encoding``: as in `read_counts`. ``unit``: of plain times, as "minutes".
-        - ``leave_out``: a column and its unwanted values, such as ``("outcome", "PHANTOM")``.
-          ``merge_batches``: count rows with the same stamp once.
-        - ``opening``, ``weekdays`` (names such as "Mon"), ``exclude`` and ``keep_empty``: as in
-          `split_days`. ``minutes`` and ``test_minutes``: the intervals of the plan and the tests.
-        - ``service_minutes`` (5) and ``service_scv`` (1); ``patience_minutes``, the mean of an
-          exponential patience (none); ``target``, the share of arrivals who may wait (0.2).
+    Other Parameters
+    ----------------
+    rows : {"arrivals", "counts"}
+        What a row of the file is.
+    time, count, dayfirst, unit, gaps, one_per, sheet, decimal, encoding
+        As in `read_arrivals` and `read_counts`.
+    leave_out : (column, values)
+        Rows to skip, such as ``("outcome", "PHANTOM")``.
+    merge_batches : bool
+        Count rows with the same stamp once.
+    opening : (float, float)
+        The hours watched, since midnight, at any minute: ``(11 + 50 / 60, 12 + 40 / 60)``.
+    watched : {"throughout", "own hours"}
+        Whether every day was watched for all of ``opening``, or only while it has records.
+    weekdays, exclude, keep_empty
+        As in `split_days`. Weekdays are names such as "Mon".
+    minutes, test_minutes : float
+        The length of the intervals of the plan, and of the Poisson tests.
+    service_minutes, service_scv : float
+        The assumed mean (5) and squared coefficient of variation (1) of service times.
+    patience_minutes : float
+        The assumed mean of an exponential patience. By default nobody gives up.
+    service_column : column
+        Service times, to be fitted by `fit_durations` instead of assumed. Zeros are skipped.
+    wait_column : column
+        Waits, from which patience is estimated. It needs ``gave_up``.
+    gave_up : (column, values)
+        The outcomes of those who gave up, such as ``("outcome", "HANG")``.
+    duration_unit : {"seconds", "minutes", "hours"}
+        The unit of those two columns, if their names do not give it.
+    target : float or None
+        The share of arrivals who may wait: 0.2, unless another target is given.
+    service_level, within_seconds : float
+        The least share of arrivals who must start service within so many seconds (20).
+    abandon_probability : float
+        The share of arrivals who may give up.
+    max_occupancy : float
+        The greatest share of their time for which servers may be busy.
+    confidence : float
+        The chance, such as 0.9, that the plan for the recorded days holds on new ones like them.
+    shrinkage : float
+        The share of rostered time lost to breaks and absence (0).
 
     Returns
     -------
     Workbench
-        With ``summary`` (the findings as text), ``table`` and ``save(folder)``.
+        With ``summary`` (the findings as text), ``verdicts`` (as values), ``table`` (a row for each
+        interval, with rates per hour and waits in minutes) and ``save(folder)``.
+
+    Notes
+    -----
+    Lecture 13 teaches the workbench.
 
     Examples
     --------
@@ -215,9 +355,10 @@ def workbench(source: Source | None = None, **choices: Any) -> Workbench:
     >>> panel.table["start"].tolist()
     ['18:00', '19:00', '20:00', '21:00', '22:00', '23:00']
     """
-    known = [field.name for field in dataclasses.fields(Choices)]
-    if unknown := [name for name in choices if name not in known]:
-        raise TypeError(f"workbench has no choice {unknown[0]!r}; it takes {', '.join(known)}")
-    chosen = Choices(**choices)
-    chosen.validate()
-    return Workbench(source, chosen)
+    if unknown := [name for name in choices if name not in NAMES]:
+        raise TypeError(f"workbench has no choice {unknown[0]!r}; it takes {', '.join(NAMES)}")
+    if any(choices.get(name) is not None for name in NEW_TARGETS):
+        choices.setdefault("target", None)
+    settings = WorkbenchSettings(**choices)
+    settings.validate()
+    return Workbench(source, settings)

@@ -1,8 +1,7 @@
-"""A staffing plan for the average day, tried on simulated days and on the recorded ones."""
+"""Two staffing plans, one for the average day and one for the recorded days, and how they do."""
 
 import io
 import math
-from collections.abc import Sequence
 from contextlib import redirect_stderr
 from dataclasses import dataclass
 
@@ -10,32 +9,52 @@ import numpy as np
 import pandas as pd
 
 from ... import _validate as check
-from ..._validate import Floats
-from ...arrivals.distributions import Distribution
-from ...arrivals.durations import fit_moments
+from ..._validate import Floats, Ints
 from ...arrivals.rates import StepRate
-from ...inference.estimation import RateEstimate
-from ...queues.fcfs import run_queue
+from ...queues.recorded_days import staff_for_days
 from ...queues.schedule import Schedule
 from ...queues.simulation import simulate_queue
 from ...queues.staffing import staff
-from .choices import Choices
+from .analysis import SEED, Pattern
+from .durations import Durations
+from .replaying import Replay, Replayer, fair_sample, never_closes, running_order, warm_up_bins
+from .settings import WorkbenchSettings
+from .watching import Watch
 
 # Budgets that keep the panel's answer to a few seconds.
-SIMULATED_CUSTOMERS = 1_500_000
-REPLAYED_CUSTOMERS = 400_000
+SIMULATED_CUSTOMERS = 500_000
+FITTED_CUSTOMERS = 120_000
 MOST_A_DAY = 500_000
+MOST_A_DAY_TO_FIT = 60_000
+FEWEST_DAYS_FOR_MARGIN = 10
+_MOST_FITS = 3
+FEWEST_DAYS_TO_FIT, _ENOUGH_DAYS_TO_FIT = 4, 30
+
+
+@dataclass(frozen=True, eq=False)
+class DaysPlan:
+    """The plan of `staff_for_days`, fitted to ``fitted_days`` of the days.
+
+    A long log is fitted on a sample of the days that are not replayed, so ``held_out`` is
+    ``replay``. Otherwise each half of the days is replayed through a plan made from the other.
+    """
+
+    schedule: Schedule
+    fitted_days: int
+    replay: Replay
+    held_out: Replay
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """``simulated`` is the ``by_bin`` of `simulate_queue`; ``replayed`` has a row for each bin."""
+    """The plan for the average day. ``simulated`` is the ``by_bin`` of `simulate_queue`."""
 
     schedule: Schedule
     simulated: pd.DataFrame
     replications: int
-    replayed: pd.DataFrame
-    replayed_days: int
+    replay: Replay
+    for_days: DaysPlan | None
+    why_not_for_days: str = ""
 
     def overall(self, measure: str) -> float:
         """A simulated measure over all the arrivals of a day."""
@@ -43,97 +62,137 @@ class Plan:
         return float((self.simulated[measure] * weights).sum() / weights.sum())
 
     @property
+    def replayed(self) -> pd.DataFrame:
+        return self.replay.tally
+
+    @property
+    def replayed_days(self) -> int:
+        return self.replay.days
+
+    @property
     def replayed_delay(self) -> float:
-        return float(self.replayed["delayed"].sum() / self.replayed["arrivals"].sum())
+        return self.replay.overall("delay_probability")
 
     @property
     def replayed_by_bin(self) -> "pd.Series[float]":
-        return self.replayed["delayed"] / self.replayed["arrivals"]
+        return self.replay.by_bin("delay_probability")
+
+
+def replayer_for(pattern: Pattern, durations: Durations) -> Replayer:
+    daily = pattern.totals.mean()
+    check.within_limit("the arrivals in a day", daily, MOST_A_DAY, "check the count column")
+    return Replayer(pattern.watch, durations)
 
 
 def make_plan(
-    estimate: RateEstimate,
-    table: pd.DataFrame,
-    times: Sequence[Floats] | None,
-    choices: Choices,
-    seed: int,
+    pattern: Pattern, durations: Durations, replayer: Replayer, settings: WorkbenchSettings
 ) -> Plan:
-    counts, opening = table.to_numpy(), estimate.edges[0]
-    daily = counts.sum() / len(counts)
-    check.within_limit("the arrivals in a day", daily, MOST_A_DAY, "check the count column")
-    service = fit_moments(choices.service_minutes / 60, choices.service_scv)
-    patience = fit_moments(choices.patience_minutes / 60, 1) if choices.patience_minutes else None
-    edges = estimate.edges - opening
-    bins, width = len(edges) - 1, edges[1]
-
-    # A service that never closes is not empty at midnight, so the evening is run first.
-    warm_up = 0
-    if always_open := math.isclose(edges[-1], 24):
-        memory = 4 * choices.service_minutes / 60 * (1 + choices.service_scv)
-        warm_up = math.ceil(min(memory, 96) / width)
-    schedule = staff(
-        StepRate(edges, estimate.values, periodic=always_open),
-        service,
-        edges,
-        delay_probability=choices.target,
-        patience=patience,
-        start=-np.inf if always_open else 0.0,
-    )
-    run_edges = width * np.arange(warm_up + bins + 1)
-    run_bins = np.arange(-warm_up, bins) % bins
-    run_schedule = Schedule(run_edges, schedule.servers[run_bins])
-    replications = int(np.clip(SIMULATED_CUSTOMERS / daily, 20, 2000))
-    with redirect_stderr(io.StringIO()):  # A progress bar would pile up below the panel.
-        simulated = simulate_queue(
-            StepRate(run_edges, estimate.values[run_bins]),
-            service,
-            run_schedule,
-            run_edges[-1],
-            patience=patience,
-            replications=replications,
-            bins=run_edges[warm_up:],
-            rng=seed,
-        ).by_bin.assign(start=estimate.edges[:-1], end=estimate.edges[1:])
-
-    rng = np.random.default_rng(seed)
-    days = _days_to_replay(counts.sum(axis=1))
-    tally = np.zeros((bins, 2), np.int64)
-    # A short or quiet log is replayed several times, to average out the service times.
-    repeats = int(np.clip(20_000 // counts[days].sum(), 1, 1000 // len(days) + 1))
-    for day in np.tile(days, repeats):
-        spread = np.repeat(edges[:-1], counts[day]) + width * rng.random(counts[day].sum())
-        arrivals = np.sort(spread) if times is None else times[day] - opening
-        tally += _replay(
-            arrivals, counts[day], warm_up * width, run_schedule, service, patience, rng
+    if settings.abandon_probability is not None and durations.patience is None:
+        raise ValueError(
+            "a target for giving up needs customers who may give up; set their mean patience "
+            "(patience_minutes), or read it from the waits (wait_column and gave_up)"
         )
-    replayed = pd.DataFrame(tally, columns=["arrivals", "delayed"])
-    return Plan(
-        Schedule(estimate.edges, schedule.servers), simulated, replications, replayed, len(days)
-    )
+    watch, rates = pattern.watch, np.nan_to_num(pattern.estimate.values)
+    edges, always_open = watch.edges - watch.edges[0], never_closes(watch)
+    with redirect_stderr(io.StringIO()):  # A progress bar would pile up below the panel.
+        levels = staff(
+            StepRate(edges, rates, periodic=always_open),
+            durations.service,
+            edges,
+            patience=durations.patience,
+            start=-np.inf if always_open else 0.0,
+            **settings.targets,
+        ).servers
+        servers = np.where(watch.watched, levels, 0)
+        replications = int(np.clip(SIMULATED_CUSTOMERS / (rates @ np.diff(edges)), 20, 2000))
+        simulated = _simulate(watch, rates, servers, durations, settings, replications)
+        try:
+            for_days, why_not = _plan_for_days(pattern, durations, replayer, settings), ""
+        except ValueError as error:  # The plan for the average day still stands.
+            for_days, why_not = None, str(error)
+    replay = replayer.run(servers, settings.within_seconds / 3600)
+    return Plan(Schedule(watch.edges, servers), simulated, replications, replay, for_days, why_not)
 
 
-def _days_to_replay(totals: np.ndarray) -> np.ndarray:
-    """Every day with arrivals, or as many as the budget allows, from the quiet to the busy."""
-    ranked = np.argsort(totals, kind="stable")[(totals == 0).sum() :]
-    wanted = int(np.clip(REPLAYED_CUSTOMERS / totals[ranked].mean(), 1, min(len(ranked), 1000)))
-    return ranked.take((2 * np.arange(wanted) + 1) * len(ranked) // (2 * wanted))
+def _simulate(
+    watch: Watch,
+    rates: Floats,
+    servers: Ints,
+    durations: Durations,
+    settings: WorkbenchSettings,
+    replications: int,
+) -> pd.DataFrame:
+    warm_up = warm_up_bins(watch, durations)
+    schedule, bins = running_order(watch, servers, warm_up)
+    return simulate_queue(
+        StepRate(schedule.edges, rates[bins]),
+        durations.service,
+        schedule,
+        schedule.edges[-1],
+        patience=durations.patience,
+        within=settings.within_seconds / 3600,
+        replications=replications,
+        bins=schedule.edges[warm_up:],
+        rng=SEED,
+    ).by_bin.assign(start=watch.edges[:-1], end=watch.edges[1:])
 
 
-def _replay(
-    arrivals: Floats,
-    counts: np.ndarray,
-    lead: float,
-    schedule: Schedule,
-    service: Distribution,
-    patience: Distribution | None,
-    rng: np.random.Generator,
-) -> np.ndarray:
-    """Arrivals and delays by bin. For ``lead`` hours before it, the day's own evening is run."""
-    repeated = np.concatenate([arrivals - 24 * k for k in range(math.ceil(lead / 24), -1, -1)])
-    run = repeated[repeated >= -lead] + lead
-    durations = service.rvs(size=run.size, random_state=rng)
-    limits = patience.rvs(size=run.size, random_state=rng) if patience else None
-    queue = run_queue(run, durations, schedule, patience=limits)
-    delayed = (queue.abandoned | (queue.starts > run))[-len(arrivals) :]
-    bins = np.repeat(np.arange(len(counts)), counts)
-    return np.column_stack([counts, np.bincount(bins[delayed], minlength=len(counts))])
+def _missed(measure: str, share: float) -> float:
+    """From a measure to the share of arrivals who are let down, and back."""
+    return 1 - share if measure == "service_level" else share
+
+
+def _plan_for_days(
+    pattern: Pattern, durations: Durations, replayer: Replayer, settings: WorkbenchSettings
+) -> DaysPlan:
+    watch, within = pattern.watch, settings.within_seconds / 3600
+    totals = pattern.totals.to_numpy()
+    rows = np.flatnonzero(totals)
+    fewest = FEWEST_DAYS_TO_FIT if settings.confidence is None else FEWEST_DAYS_FOR_MARGIN
+    if watch.sessions is not None or len(rows) < fewest:
+        raise ValueError(f"it needs {fewest} days with the same hours, so that some can test it")
+    remedy = "call lk.staff_for_days yourself, which may take minutes"
+    check.within_limit("the arrivals in a day", totals.max(), MOST_A_DAY_TO_FIT, remedy)
+
+    def fitted_to(days: Ints) -> Ints:
+        """`staff_for_days` sees only counts. If the stamps do worse, it is asked for more."""
+        allowed = aims = {name: _missed(name, goal) for name, goal in settings.goals.items()}
+        for _ in range(_MOST_FITS):
+            # A strict target takes more customers before any are seen to miss it.
+            customers = max(
+                FITTED_CUSTOMERS * len(days) / len(rows), 500 / min([1, *aims.values()])
+            )
+            runs = min(customers / totals[days].sum(), 4000 / len(days))
+            servers = staff_for_days(
+                watch.table.iloc[days],
+                durations.service,
+                edges=watch.edges,
+                patience=durations.patience,
+                confidence=settings.confidence,
+                replications=math.ceil(max(runs, 1 + 10 / len(days))),
+                rng=SEED,
+                **settings.targets | {name: _missed(name, aim) for name, aim in aims.items()},
+            ).servers
+            if watch.days is None or not (replay := replayer.run(servers, within, days)).days:
+                break
+            excess = {name: _missed(name, replay.overall(name)) / allowed[name] for name in aims}
+            if max(excess.values(), default=0) <= 1:
+                break
+            aims = {name: aims[name] / np.clip(1.03 * excess[name], 1, 4) for name in aims}
+        return servers
+
+    spare = totals.copy()
+    spare[replayer.rows] = 0
+    if np.count_nonzero(spare) >= _ENOUGH_DAYS_TO_FIT / 2:
+        sample = fair_sample(spare, FITTED_CUSTOMERS, _ENOUGH_DAYS_TO_FIT)
+        servers = fitted_to(sample)
+        replay = replayer.run(servers, within)
+        return DaysPlan(Schedule(watch.edges, servers), len(sample), replay, replay)
+    # Alternate days of each weekday, so that the halves are alike whichever weekdays were chosen.
+    dealt = rows[np.argsort(pd.DatetimeIndex(watch.table.index).day_of_week[rows], kind="stable")]
+    one, other = np.sort(dealt[::2]), np.sort(dealt[1::2])
+    halves = [replayer.run(fitted_to(a), within, b) for a, b in ((one, other), (other, one))]
+    held_out = Replay(halves[0].counts + halves[1].counts, len(rows))
+    servers = fitted_to(rows)
+    replay = replayer.run(servers, within)
+    return DaysPlan(Schedule(watch.edges, servers), len(rows), replay, held_out)

@@ -1,0 +1,30 @@
+"""What a file leaves open, with the arguments that settle it."""
+
+from typing import Any, Protocol, TypeAlias
+
+from .cells import Mask
+
+# Each answer in words, and the arguments that give it.
+Answers: TypeAlias = dict[str, dict[str, Any]]
+
+_MOST_SPELLED = 20
+
+
+class Question(ValueError):
+    """The message spells each answer as arguments, and the workbench offers each as a button."""
+
+    def __init__(self, problem: str, answers: Answers | None = None) -> None:
+        self.problem, self.answers = problem, dict(list((answers or {}).items())[:_MOST_SPELLED])
+        self.advice = " or ".join(_spelled(label, given) for label, given in self.answers.items())
+        super().__init__(f"{problem}; choose with {self.advice}" if self.advice else problem)
+
+
+class Reject(Protocol):
+    """Raises for the first cell that the mask marks, with ``problem`` after the cell's text."""
+
+    def __call__(self, bad: Mask, problem: str, answers: Answers | None = None) -> None: ...
+
+
+def _spelled(label: str, arguments: dict[str, Any]) -> str:
+    text = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
+    return text if all(word in text for word in label.split(" and ")) else f"{text} ({label})"

@@ -1,0 +1,109 @@
+"""What a row is: an arrival, a count for an interval, or one of several rows of an arrival."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from ..._clock import DAY, MINUTE
+from . import columns, words
+from .columns import Column
+from .table import Table
+
+# The evidence is plain in this many rows, and a long log is not sorted again for it.
+_ROWS_JUDGED = 20_000
+
+
+@dataclass(frozen=True)
+class RepeatedCases:
+    """A column whose values recur, as when a ticket has a row for each thing that befalls it."""
+
+    column: str
+    rows: int
+    cases: int
+    has_events: bool
+
+    @property
+    def problem(self) -> str:
+        name = words.quoted(self.column)
+        return f"{self.rows:,} rows have only {self.cases:,} different values of {name}"
+
+    @property
+    def note(self) -> str:
+        return f"{self.problem}. If each value is one arrival, give one_per={self.column!r}."
+
+
+def possible_counts(table: Table, used: Sequence[int], *, likely: bool = False) -> list[int]:
+    """The columns that could count arrivals, with those named like counts first.
+
+    The ``likely`` ones are those whose names do not say that they hold something else.
+    """
+
+    def could_count(column: int) -> bool:
+        name, first = table.names[column], table.columns[column][:20].tolist()
+        if words.names_count(name):
+            return True
+        numbers_rows = len(first) > 2 and first == list(range(1, len(first) + 1))
+        if numbers_rows or words.names_case(name) or set(table.sample(column)) == {"0"}:
+            return False
+        other = (words.names_duration, words.names_hour, words.unit_in, words.names_calendar_part)
+        return not likely or not any(names(name) for names in other)
+
+    return list(filter(could_count, columns.count_options(table, used)))
+
+
+def evidence_of_counts(
+    table: Table, used: Sequence[int], times: pd.Index
+) -> Literal["clear", "unclear", "none"]:
+    """Counts come at times that are evenly spaced, or at least on the quarter hour."""
+    moments, repeats = np.unique(times[:_ROWS_JUDGED].to_numpy(), return_counts=True)
+    if len(moments) < 2:
+        return "none"
+    dated = isinstance(times, pd.DatetimeIndex)
+    clock = moments.astype("datetime64[us]").astype(np.int64) if dated else moments
+    gaps = np.diff(clock)
+    step = np.quantile(gaps, 0.25, method="lower")
+    even = len(moments) > 2 and np.mean(abs(gaps - step) <= 0.02 * step) > 0.6
+    on_marks = dated and not (np.round(clock, -6) % (15 * MINUTE)).any()
+    if not (even or on_marks) or not (options := possible_counts(table, used)):
+        return "none"
+    named = words.names_count(table.names[options[0]])
+    if dated and step < MINUTE and not named:
+        return "none"
+    likely = bool(possible_counts(table, used, likely=True))
+    if even and np.mean(repeats == np.median(repeats)) > 0.8:
+        return "clear" if likely else "unclear"
+    if named:
+        of_intervals = words.names_interval(table.names[used[-1]]) or repeats.max() == 1
+        return "clear" if of_intervals else "unclear"
+    # A busy log on a clock of minutes is evenly spaced too, and so is one with dates alone.
+    return "unclear" if likely and dated and 5 * MINUTE <= step < DAY else "none"
+
+
+def repeated_cases(table: Table, used: Sequence[int], times: pd.Index) -> RepeatedCases | None:
+    has_events = any(map(words.names_event, table.names))
+    for column, name in enumerate(table.names):
+        if column in used or not words.names_case(name):
+            continue
+        filled = ~table.blank(column)
+        codes, cases = pd.factorize(table.columns[column][filled])
+        if not len(codes) / 50 < len(cases) < 0.9 * len(codes) or len(cases) < 2:
+            continue
+        # Numbers that are merely used again, as a switchboard's are, come back much later.
+        moments = pd.Series(times[filled]).groupby(codes).agg(["min", "max", "size"])
+        lives = (moments["max"] - moments["min"])[moments["size"] > 1]
+        if has_events or lives.median() < (times.max() - times.min()) / 20:
+            return RepeatedCases(name, len(codes), len(cases), has_events)
+    return None
+
+
+def keep_first(table: Table, times: pd.Index, one_per: Column) -> pd.Index:
+    """Skip all but the earliest row with each value of a column; the times of those kept."""
+    column = columns.find(table, "one_per", one_per)
+    table.reject(column, table.blank(column), "does not say which arrival the row belongs to")
+    order = np.argsort(times.to_numpy(), kind="stable")
+    later = np.sort(order[pd.Series(table.columns[column][order]).duplicated().to_numpy()])
+    table.skip(later, f"not the earliest with its {words.quoted(table.names[column])}")
+    return times.delete(later)

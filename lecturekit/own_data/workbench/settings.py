@@ -1,0 +1,156 @@
+"""Everything that the user of the workbench sets, and the stage of the work that first needs it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any, TypeAlias
+
+from ... import _validate as check
+from ..._clock import DAY_NAMES
+from ..reading.columns import Column, TimeColumns
+from ..reading.times import TimeHints
+
+ColumnValues: TypeAlias = tuple[Column, str | Sequence[str]]
+
+DURATION_UNITS = ("seconds", "minutes", "hours")
+_OPENING = ("sheet", "decimal", "encoding")
+_READING = (*_OPENING, "rows", "time", "count", "dayfirst", "unit", "gaps", "one_per", "leave_out")
+_READING += ("merge_batches",)
+_DAYS = ("opening", "watched", "weekdays", "exclude", "keep_empty", "minutes", "test_minutes")
+_ASSUMED = ("service_minutes", "service_scv", "patience_minutes")
+_MEASURED = ("service_column", "wait_column", "gave_up", "duration_unit")
+NEW_TARGETS = ("service_level", "abandon_probability", "max_occupancy")
+_TARGETS = ("target", *NEW_TARGETS, "within_seconds", "confidence")
+# The settings that each stage depends on.
+STAGES = {
+    "table": _OPENING,
+    "records": _READING,
+    "pattern": (*_READING, *_DAYS),
+    "durations": (*_READING, *_ASSUMED, *_MEASURED),
+    "customers": (*_READING, *_DAYS, *_ASSUMED, *_MEASURED),
+    "plan": (*_READING, *_DAYS, *_ASSUMED, *_MEASURED, *_TARGETS),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class WorkbenchSettings:
+    """None leaves a setting to the data, or a target unset. `workbench` describes the fields."""
+
+    rows: str | None = None
+    time: TimeColumns | None = None
+    count: Column | None = None
+    dayfirst: bool | None = None
+    sheet: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    unit: str | None = None
+    gaps: bool | None = None
+    one_per: Column | None = None
+    leave_out: ColumnValues | None = None
+    merge_batches: bool = False
+
+    opening: tuple[float, float] | None = None
+    watched: str | None = None
+    weekdays: Sequence[str] = DAY_NAMES
+    exclude: Sequence[str] = ()
+    keep_empty: bool = False
+    minutes: float | None = None
+    test_minutes: float | None = None
+
+    service_minutes: float = 5.0
+    service_scv: float = 1.0
+    patience_minutes: float | None = None
+    service_column: Column | None = None
+    wait_column: Column | None = None
+    gave_up: ColumnValues | None = None
+    duration_unit: str | None = None
+
+    target: float | None = 0.2
+    service_level: float | None = None
+    within_seconds: float = 20.0
+    abandon_probability: float | None = None
+    max_occupancy: float | None = None
+    confidence: float | None = None
+    shrinkage: float = 0.0
+
+    def validate(self) -> None:
+        """What can be checked without the file."""
+        _ = self.time_hints
+        for name, options in (
+            ("rows", ("arrivals", "counts")),
+            ("watched", ("throughout", "own hours")),
+            ("duration_unit", DURATION_UNITS),
+        ):
+            if getattr(self, name) is not None:
+                check.choice(name, getattr(self, name), options)
+        if self.opening is not None and check.nonnegative("opening", self.opening).shape != (2,):
+            raise ValueError("opening must be (start, end) in hours, such as (9, 17.5)")
+        for name, example in (("leave_out", "PHANTOM"), ("gave_up", "HANG")):
+            pair = getattr(self, name)
+            if pair is not None and not (isinstance(pair, tuple | list) and len(pair) == 2):
+                raise TypeError(f"{name} must be (column, values), such as {'outcome', example}")
+        if not self.weekdays:
+            raise ValueError("weekdays is empty; choose at least one")
+        for name in ("weekdays", "exclude"):
+            if not isinstance(getattr(self, name), list | tuple):
+                raise TypeError(f"{name} must be a list, got {getattr(self, name)!r}")
+        for weekday in self.weekdays:
+            check.choice("weekdays", weekday, DAY_NAMES)
+        for name in ("minutes", "test_minutes", "patience_minutes"):
+            if getattr(self, name) is not None:
+                check.positive(name, getattr(self, name))
+        if check.positive("service_minutes", self.service_minutes) > 1440:
+            raise ValueError("service_minutes must be at most 1440, since the plan covers one day")
+        if check.at_least_zero("service_scv", self.service_scv) > 25:
+            raise ValueError("service_scv must be at most 25")
+        self._validate_targets()
+
+    def _validate_targets(self) -> None:
+        given = [name for name in ("target", *NEW_TARGETS) if getattr(self, name) is not None]
+        if not given:
+            raise ValueError(f"there is no target; set one of target, {', '.join(NEW_TARGETS)}")
+        for name in given:
+            check.probability(name, getattr(self, name))
+        if self.confidence is not None and check.probability("confidence", self.confidence) < 0.5:
+            raise ValueError(f"confidence must be at least 0.5, got {self.confidence:g}")
+        check.at_least_zero("within_seconds", self.within_seconds)
+        if check.at_least_zero("shrinkage", self.shrinkage) >= 1:
+            raise ValueError("shrinkage must be a share below 1, such as 0.3 for 30%")
+
+    @property
+    def time_hints(self) -> TimeHints:
+        return TimeHints(dayfirst=self.dayfirst, unit=self.unit, gaps=self.gaps, needs_stamps=True)
+
+    @property
+    def targets(self) -> dict[str, Any]:
+        """As `staff` takes them, with time in hours."""
+        return {
+            "delay_probability": self.target,
+            "within": None if self.service_level is None else self.within_seconds / 3600,
+            **{name: getattr(self, name) for name in NEW_TARGETS},
+        }
+
+    @property
+    def goals(self) -> dict[str, float]:
+        """The targets on waiting that are set, by the measure that each is for."""
+        measures = ("delay_probability", "service_level", "abandon_probability")
+        return {name: self.targets[name] for name in measures if self.targets[name] is not None}
+
+    def for_new_file(self) -> "WorkbenchSettings":
+        """What was assumed and the targets carry over; columns and days do not."""
+        kept = {name: getattr(self, name) for name in (*_ASSUMED, *_TARGETS, "shrinkage")}
+        if self.patience_minutes is None and self.abandon_probability is not None:
+            # Patience came from the last file, and without it nobody gives up.
+            others = self.service_level or self.max_occupancy
+            kept |= {
+                "abandon_probability": None,
+                "target": self.target or (None if others else 0.2),
+            }
+        return WorkbenchSettings(**kept)
+
+
+NAMES = tuple(field.name for field in fields(WorkbenchSettings))
+
+
+def values_of(pair: ColumnValues | None) -> list[str]:
+    values = pair[1] if pair else ()
+    return [str(v) for v in values] if isinstance(values, list | tuple) else [str(values)]

@@ -1,0 +1,203 @@
+"""Which days and hours the records cover. Unwatched time is not time without arrivals."""
+
+import enum
+import math
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._clock import DAY
+from ..._validate import Floats
+from ...data.days import Days, day_table, split_days
+from ..reading.cells import Mask
+from . import silences
+from .loading import Records
+from .settings import WorkbenchSettings
+
+_FEW_DAYS = 5
+# So many arrivals expected, and none seen, happens by chance once in 1,000 times.
+_TOO_MANY_TO_MISS = 7
+
+
+class Assumption(enum.Enum):
+    """What was taken to be so about the hours, though the file does not say."""
+
+    HOURS_FROM_ARRIVALS = enum.auto()
+    OWN_HOURS = enum.auto()
+    SILENCES_WERE_WATCHED = enum.auto()
+    ABSENT_ROWS_ARE_ZERO = enum.auto()
+    USUAL_HOURS_ONLY = enum.auto()
+
+
+@dataclass(frozen=True, eq=False)
+class Watch:
+    """Arrivals by day and interval, with the time for which each cell was watched."""
+
+    table: pd.DataFrame
+    edges: Floats
+    left_out: dict[str, str]
+    days: Days | None = None  # the time stamps, if the file has them
+    # Where the days have their own hours: the (start, end) rows of each; and, for counts, the
+    # table at the file's own interval.
+    sessions: list[Floats] | None = None
+    finest: pd.DataFrame | None = None
+    assumptions: list[Assumption] = field(default_factory=list)
+
+    @property
+    def exposure(self) -> Floats:
+        """Hours watched, in the shape of ``table``."""
+        if self.sessions is None:
+            return np.broadcast_to(np.diff(self.edges), self.table.shape)
+        inside = (np.clip(self.edges, day[:, :1], day[:, 1:]) for day in self.sessions)
+        return np.array([np.diff(one).sum(axis=0) for one in inside]).round(9)
+
+    @property
+    def watched(self) -> Mask:
+        """The intervals that any day covers."""
+        return np.asarray(self.exposure.any(axis=0))
+
+
+def watch_of(records: Records, settings: WorkbenchSettings) -> Watch:
+    try:
+        dates = pd.to_datetime(list(settings.exclude), format="%Y-%m-%d")
+    except ValueError:
+        raise ValueError("exclude takes dates like 1999-05-23, separated by commas") from None
+    which = {"weekdays": settings.weekdays, "exclude": dates, "keep_empty": settings.keep_empty}
+    if isinstance(records.data, pd.Series):
+        return _watch_counts(records.data, records.has_blanks, settings, which)
+    stamps = records.data
+    if records.row_is == "gap" and settings.opening is None:
+        midnight = stamps[0].normalize()
+        if pd.Timedelta(0) < (length := stamps[-1] - midnight) < pd.Timedelta(DAY, "us"):
+            # Gaps are timed from 0 to the last arrival, which must fall just inside the hours.
+            end = length.ceil("min")
+            stamps = stamps.where(stamps < midnight + end, midnight + end - pd.Timedelta(1, "s"))
+            settings = replace(settings, opening=(0, end / pd.Timedelta(1, "h")))
+    return _watch_log(stamps, settings, which)
+
+
+def _watch_log(
+    stamps: pd.DatetimeIndex, settings: WorkbenchSettings, which: dict[str, Any]
+) -> Watch:
+    every_day: dict[str, Any] = which | {"keep_empty": False, "keep_partial": True}
+    seen = split_days(stamps, opening=settings.opening or _busy_hours(stamps), **every_day)
+    days, tick = [np.unique(day) for day in seen.times], seen.resolution
+    opening = seen.opening
+    if settings.opening is None:
+        start, end = silences.watched_span(np.sort(np.concatenate(days)), tick)
+        # Hours that were widened to take in outliers stay whole.
+        opening = max(start, opening[0]), min(end, opening[1])
+    few = stamps.normalize().nunique() <= _FEW_DAYS
+    unwatched = silences.unwatched_gaps(days, opening, tick, shared_breaks=few)
+    if len(days) > 2:
+        # Any log starts and stops somewhere; split_days leaves such days out.
+        unwatched[0][0] = unwatched[-1][-1] = False
+    broken = np.mean([gaps.any() for gaps in unwatched])
+    detect = settings.watched is None
+    if settings.watched == "own hours" or (detect and broken >= (1e-9 if few else 0.5)):
+        kept = split_days(stamps, opening=opening, **every_day)
+        sessions = [
+            silences.sessions_of(day, gaps, opening, tick)
+            for day, gaps in zip(days, unwatched, strict=True)
+        ]
+        hours = sum(np.diff(day).sum() for day in sessions)
+        left_out = {date: why for date, why in kept.left_out.items() if why != "no arrivals"}
+        assumptions = [Assumption.OWN_HOURS] * detect
+    else:
+        whole = settings.watched == "throughout"
+        kept, sessions = split_days(stamps, opening=opening, keep_partial=whole, **which), None
+        hours, left_out = len(kept) * np.ptp(opening), kept.left_out
+        assumptions = [Assumption.SILENCES_WERE_WATCHED] * bool(detect and broken)
+        # So few arrivals, over so short a time, do not show just when watching began and ended.
+        if settings.opening is None and np.ptp(opening) <= 4 and len(stamps) < 50:
+            assumptions.append(Assumption.HOURS_FROM_ARRIVALS)
+    busy = sum(map(len, kept.times)) / hours >= 20 and tick < 1
+    minutes = settings.minutes or _fitting_minutes(opening, 30 if busy else 60)
+    edges = kept.edges(minutes)
+    return Watch(kept.counts(minutes), edges, left_out, kept, sessions, None, assumptions)
+
+
+def _busy_hours(stamps: pd.DatetimeIndex) -> tuple[float, float]:
+    """Whole hours that hold all but the earliest and the latest half per cent of the arrivals."""
+    first, last = np.quantile(stamps.hour, [0.005, 0.995], method="nearest")
+    return float(first), float(last + 1)
+
+
+def _fitting_minutes(opening: tuple[float, float], longest: float, step: float = 1 / 60) -> float:
+    """The length of equal intervals that fill the hours, as round as can be, in whole ``step``s."""
+    span, unit = round(np.ptp(opening) * 3600), round(step * 60)
+    fitting = [s for s in range(round(longest * 60), 0, -1) if span % s == 0 and s % unit == 0]
+    round_lengths = [s for s in fitting if 3600 % s == 0 and s >= 600]
+    whole_minutes = [s for s in fitting if s % 60 == 0 and s >= 600]
+    return (round_lengths or whole_minutes or fitting or [unit])[0] / 60
+
+
+def _watch_counts(
+    counts: "pd.Series[int]", has_blanks: bool, settings: WorkbenchSettings, which: dict[str, Any]
+) -> Watch:
+    gaps = np.diff(counts.index.to_numpy()) / np.timedelta64(1, "m")
+    step = float(gaps.min()) if gaps.size else 60.0
+    if step > 1440:
+        raise ValueError("the counts are more than a day apart; the workbench needs days or finer")
+    fill = settings.keep_empty or settings.watched == "throughout"
+    if step == 1440:
+        table = day_table(counts, fill_missing=fill, **which)
+        return Watch(table, table.columns[0] + np.array([0.0, 24]), table.attrs["left_out"])
+
+    widest: dict[str, Any] = which | {"opening": settings.opening, "fill_missing": True}
+    rows = day_table(pd.Series(1, counts.index), **widest | {"keep_empty": False})
+    grid = day_table(counts, **widest | {"keep_empty": True}).loc[rows.index]
+    present, assumptions = rows.to_numpy() > 0, []
+    own_hours = settings.watched == "own hours"
+    if settings.watched is None and not fill and not present.all():
+        may_omit_zeros = 0 < counts.min() <= 3 and not has_blanks
+        if may_omit_zeros and _absences_could_be_zeros(grid.to_numpy(), present):
+            fill, assumptions = True, [Assumption.ABSENT_ROWS_ARE_ZERO]
+        elif _hours_differ(grid.to_numpy(), present):
+            own_hours, assumptions = True, [Assumption.OWN_HOURS]
+
+    finest = grid
+    if not own_hours:
+        finest = day_table(counts, opening=settings.opening, fill_missing=fill, **which)
+        if grid.drop(columns=finest.columns).to_numpy().sum() > 0.05 * grid.to_numpy().sum():
+            assumptions.append(Assumption.USUAL_HOURS_ONLY)
+    start, span = float(finest.columns[0]), finest.shape[1] * step
+    minutes = settings.minutes or (30 if 30 % step == 0 else step)
+    # A stray last interval is dropped, but not a real part of the hours.
+    exact = settings.opening is not None or own_hours or fill
+    if settings.minutes is None and span % minutes > (0 if exact else 0.02 * span):
+        minutes = _fitting_minutes((0, span / 60), minutes, step)
+    bins = max(math.floor(span / minutes + 1e-9), 1)
+    opening = settings.opening or (start, start + bins * minutes / 60)
+    edges = np.round((start * 60 + minutes * np.arange(bins + 1)) * 60) / 3600
+    if not own_hours:
+        table = day_table(counts, opening=opening, minutes=minutes, fill_missing=fill, **which)
+        return Watch(table, edges, table.attrs["left_out"], assumptions=assumptions)
+    table = day_table(counts, minutes=minutes, **widest | {"opening": opening, "keep_empty": True})
+    turns = np.diff(present, prepend=False, append=False, axis=1)
+    sessions = [start + step / 60 * np.flatnonzero(day).reshape(-1, 2) for day in turns]
+    left_out = {date: why for date, why in rows.attrs["left_out"].items() if why == "excluded"}
+    finest = grid.iloc[:, : round(bins * minutes / step)]
+    return Watch(table.loc[rows.index], edges, left_out, None, sessions, finest, assumptions)
+
+
+def _absences_could_be_zeros(counts: np.ndarray, present: Mask) -> bool:
+    """Whether, on most days, every run of absent rows falls where few arrive on any day."""
+    expected = np.cumsum(np.where(present, 0, counts.mean(axis=0)), axis=1)
+    in_run = expected - np.maximum.accumulate(np.where(present, expected, 0), axis=1)
+    return bool(np.mean(in_run.max(axis=1) > _TOO_MANY_TO_MISS) < 1 / 3)
+
+
+def _hours_differ(counts: np.ndarray, present: Mask) -> bool:
+    """Whether keeping only the usual hours of complete days would waste much of the file."""
+    covered = present.copy()
+    if len(covered) > 2:
+        covered[0, : covered[0].argmax()] = True
+        covered[-1, len(covered[-1]) - covered[-1, ::-1].argmax() :] = True
+    days_with = present.sum(axis=0)
+    first, last = np.flatnonzero(2 * days_with > days_with.max())[[0, -1]]
+    usual = slice(first, last + 1)
+    kept = counts[present[:, usual].all(axis=1), usual].sum()
+    return bool(np.mean(~covered.all(axis=1)) >= 0.5 and kept < 0.75 * counts.sum())

@@ -1,0 +1,99 @@
+"""What a student does with the workbench, in JupyterLab."""
+
+import csv
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+pytestmark = pytest.mark.slow
+PATIENCE_MS = 120_000
+OTHER_SERVER = 'import os; del os.environ["LECTUREKIT_UPLOAD_MB"]'
+
+
+def open_panel(lab, setup=""):
+    cell = f'{setup}\nimport lecturekit as lk\nlk.workbench(weekdays=["Sat"], opening=(18, 24))'
+    notebook = nbformat.read(next(lab.folder.glob("13_*.ipynb")), 4)
+    notebook.cells = [nbformat.v4.new_code_cell(cell.strip())]
+    nbformat.write(notebook, lab.folder / "bench.ipynb")
+    panel = lab.open("bench.ipynb").locator(".lk-workbench")
+    lab.run_all()
+    shows(panel, "Results for Minneapolis")
+    return panel
+
+
+def shows(panel, text):
+    expect(panel).to_contain_text(text, timeout=PATIENCE_MS, use_inner_text=True)
+
+
+def upload(panel, path):
+    with panel.page.expect_file_chooser() as chooser:
+        panel.get_by_role("button", name="Upload").click()
+    chooser.value.set_files(path)
+
+
+def write_log(path, megabytes=0):
+    """600 calls on the mornings of 1 to 5 February, day first, with a remark to fill the size."""
+    rng = np.random.default_rng(1)
+    hours = np.sort(24 * rng.integers(5, size=600) + rng.uniform(9, 12, 600))
+    stamps = pd.Timestamp("2024-02-01") + pd.to_timedelta(hours, "h")
+    remark = "x" * (megabytes * 2**20 // 600 + 1)
+    log = pd.DataFrame({"time": stamps.strftime("%d/%m/%Y %H:%M:%S"), "remark": remark})
+    log.to_csv(path, index=False)
+    return path
+
+
+def answer_and_see_the_plan(panel, path):
+    shows(panel, f"A question about {path.name}")
+    expect(panel.locator(".widget-image")).to_be_hidden()
+    panel.get_by_role("button", name="day first: 2024-02-01").click()
+    shows(panel, f"Results for {path.name}")
+    shows(panel, "600 arrivals on 5 days from 2024-02-01 to 2024-02-05, 09:00 to 12:00")
+    expect(panel.locator(".widget-image")).to_be_visible()
+
+
+def downloaded_servers(panel, name):
+    with panel.page.expect_download() as download:
+        panel.get_by_role("link", name="Download CSV").click()
+    rows = list(csv.DictReader(Path(download.value.path()).read_text("utf-8-sig").splitlines()))
+    assert {row["source"] for row in rows} == {name}
+    return [int(row["servers"]) for row in rows]
+
+
+def is_refused(panel, path, limit):
+    upload(panel, path)
+    shows(panel, f"No result for {path.name}")
+    shows(panel, f"uploads of up to {limit} MB")
+    for stale in (".lk-report", ".lk-rows", ".widget-image", "a[download]"):
+        expect(panel.locator(stale)).to_be_hidden()
+
+
+def test_from_a_large_upload_to_a_downloaded_plan(lab, tmp_path):
+    panel = open_panel(lab)
+    too_large = tmp_path / "huge.csv"
+    with too_large.open("wb") as file:
+        file.truncate(102 * 2**20)
+    is_refused(panel, too_large, 100)
+
+    path = write_log(tmp_path / "calls.csv", megabytes=12)
+    upload(panel, path)
+    answer_and_see_the_plan(panel, path)
+    before = downloaded_servers(panel, path.name)
+    shows(panel, f"{max(before)} servers")
+
+    panel.get_by_label("Share who wait, at most").fill("0.02")
+    panel.page.keyboard.press("Enter")
+    shows(panel, "at most 2% of arrivals wait")
+    assert sum(downloaded_servers(panel, path.name)) > sum(before)
+
+
+def test_a_server_that_does_not_announce_its_limit_is_taken_to_have_tornados(lab, tmp_path):
+    panel = open_panel(lab, OTHER_SERVER)
+    is_refused(panel, write_log(tmp_path / "large.csv", megabytes=11), 10)
+    path = write_log(tmp_path / "small.csv")
+    for _ in range(2):  # The same file counts as new.
+        upload(panel, path)
+        answer_and_see_the_plan(panel, path)
