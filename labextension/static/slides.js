@@ -73,6 +73,13 @@ async function showFailure(app, notebook) {
   await notebook.scrollToItem(index, "center");
 }
 
+// A few short lines, with their code folded away, have room for larger type.
+function isBriefPrintout(cell) {
+  const printed = cell.model.outputs?.toJSON().flatMap(output => output.text ?? []) ?? [];
+  const lines = printed.join("").split("\n");
+  return Boolean(cell.inputHidden && printed.length) && lines.length <= 14 && lines.every(line => line.length <= 72);
+}
+
 // Turns the notebook into slides, and returns the function that turns it back.
 function dress(app, notebook) {
   const { windowingMode } = notebook.notebookConfig;
@@ -87,6 +94,7 @@ function dress(app, notebook) {
     const slides = slidesOf(notebook);
     cell.node.dataset.slide = `${slides.indexOf(cell) + 1} / ${slides.length}`;
     cell.node.classList.toggle("lk-figure", Boolean(cell.model.getMetadata("alt")));
+    cell.node.classList.toggle("lk-brief", isBriefPrintout(cell));
     const comment = cell.model.type === "code" && cell.model.sharedModel.getSource().match(/^# (.*)/);
     if (comment) cell.node.prepend(Object.assign(heading, { textContent: comment[1] }));
     else heading.remove();
