@@ -13,7 +13,7 @@ from typing import Any
 from unittest import mock
 
 from ..checks import Homework
-from ..questions.trial import Mistake, Unanswered
+from ..questions.trial import Mistake, Unanswered, as_floats
 
 # The notebook's own checks: the latest arguments that each was given.
 _checked: dict[str, tuple[Any, ...]] = {}
@@ -54,6 +54,9 @@ def run_tests(answers: dict[str, Any], setup: str, visible: str, hidden: str) ->
     except NameError as error:
         raise Mistake(f"Not answered: {error}.") from None
     try:
+        # The check takes any kind of number, such as a Fraction.
+        for name in _arguments(visible)[1:]:
+            names[name] = names[name] if callable(names[name]) else as_floats(names[name])
         exec(hidden, names)
     except Exception as error:
         case = f" with {names['case']}" if "case" in names else ""
@@ -66,7 +69,7 @@ def run_tests(answers: dict[str, Any], setup: str, visible: str, hidden: str) ->
 
 def run_tests_again(answers: dict[str, Any], setup: str, visible: str, hidden: str) -> None:
     """For cells run out of order, and for answers typed into the check or given other names."""
-    question, *wanted = re.findall(r"\w+", visible.partition("(")[2])
+    question, *wanted = _arguments(visible) or [""]
     given = _checked.get(question, ())
     if len(given) == len(wanted):
         with contextlib.suppress(Mistake):
@@ -74,6 +77,12 @@ def run_tests_again(answers: dict[str, Any], setup: str, visible: str, hidden: s
                 answers | dict(zip(wanted, given, strict=True)), setup, visible, hidden
             )
     return run_tests(answers, setup, visible, hidden)
+
+
+def _arguments(visible: str) -> list[str]:
+    """The question and the names of the answers, from hw.check("q3", no_wait, mean_wait)."""
+    call = re.search(r"hw\.check\(([^)]*)", visible)
+    return re.findall(r"\w+", call[1]) if call else []
 
 
 def record(answers: dict[str, Any], setup: str, demo: str) -> None:

@@ -33,7 +33,7 @@ def read(
             nearest = difflib.get_close_matches(label(row["student"]), students, 1, 0)
             raise ValueError(
                 f"{where}: no one student is called {row['student']!r}; copy the name from the "
-                f"first column of marks.csv, as in {nearest[0]!r}"
+                f"first column of marks.csv, as in {nearest[0]!r}, and keep --roster if you used it"
             )
         overrides[student][question] = Override(mark, row["reason"])
     return overrides
@@ -44,7 +44,12 @@ def typed_into_marks(
 ) -> list[Row]:
     """The marks in marks.csv that are not the ``last`` ones written there, as overrides."""
     path, limits, rows = output / "marks.csv", _limits(master), []
-    for line, row in sheets.rows(path, ("student", *limits)):
+    try:
+        table = sheets.rows(path, ("student", *limits))
+    except ValueError:
+        # It has been made into something else, and is set aside whole.
+        return []
+    for line, row in table:
         student = _find(row["student"], list(last))
         if student is None:
             continue
@@ -54,7 +59,7 @@ def typed_into_marks(
         }
         changed = [q for q in typed if typed[q] not in (None, number(last[student][q]))]
         # A total that was only brought into line must go on following the marks.
-        *parts, total = [mark or 0 for mark in typed.values()]
+        *parts, total = [math.nan if mark is None else mark for mark in typed.values()]
         if "total" in changed and math.isclose(total, sum(parts)):
             changed.remove("total")
         rows += [

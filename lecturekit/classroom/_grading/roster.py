@@ -8,7 +8,7 @@ from ..questions.parameters import canonical_id
 from .sheets import Sheet, Sheets, as_csv, guarded, label, number
 from .systems import Account
 
-NAMES = ("student", "full name", "first name", "firstname", "last name", "lastname", "surname")
+NAMES = ("student", "full name", "first name", "last name", "surname", "lastname", "firstname")
 # The ids that a student may have been told to type, likeliest first.
 IDS = (
     "sis login id",
@@ -24,7 +24,10 @@ IDS = (
 
 @dataclass(frozen=True)
 class Layout:
-    """``key`` is the column that holds the number or name by which a download knows a student."""
+    """``key`` is the column that holds the number or name by which a download knows a student.
+
+    The export has the ``headings``; the upload has the ``carried`` ones, and then the marks.
+    """
 
     system: str
     headings: set[str]
@@ -38,9 +41,18 @@ WORKSHEET = Layout(
     "identifier",
     ("identifier", "full name", "last modified (grade)"),
 )
-CANVAS = Layout("Canvas", {"id", "section"}, "id", (*NAMES, *IDS, "root account", "section"))
+# Canvas finds these by their position.
+CANVAS = Layout(
+    "Canvas",
+    {"id", "section"},
+    "id",
+    (
+        *("student", "lastname", "firstname", "id", "sis user id", "sis login id"),
+        *("integration id", "root account", "section"),
+    ),
+)
 MOODLE_GRADEBOOK = Layout("Moodle", {"first name", "email address"}, "", (*NAMES, *IDS))
-BLACKBOARD = Layout("Blackboard", {"username"}, "username", (*NAMES, "username"))
+BLACKBOARD = Layout("Blackboard", {"username"}, "username", ("last name", "first name", "username"))
 LAYOUTS = (WORKSHEET, CANVAS, MOODLE_GRADEBOOK, BLACKBOARD)
 
 
@@ -79,19 +91,19 @@ class Roster:
         A total that is not final leaves the exported mark as it was; so does an excused student,
         and one who handed in nothing but has a mark.
         """
-        carried = [k for k, name in enumerate(self.labels) if name in self.layout.carried]
+        carried = [self.labels.index(name) for name in self.layout.carried if name in self.labels]
         rows = [[*(self.header[k] for k in carried), self.heading]]
         if self.layout is CANVAS:
-            rows.append(
-                ["Points Possible", *[""] * (len(carried) - 1), f"{self.out_of or out_of:g}"]
-            )
+            # Canvas takes this for the assignment's new maximum.
+            most = out_of if self.out_of is None else self.out_of
+            rows.append(["Points Possible", *[""] * (len(carried) - 1), f"{most:g}"])
         for person in self.people:
             before = "" if self.column is None else person.cells[self.column].strip()
             excused, total = label(before) == "ex", totals[person]
             mark = before if excused else _decimal(number(before))
             if total is not None and not excused and not (mark and person in absent):
                 mark = _decimal(total * (self.out_of or out_of) / out_of)
-            own = [person.cells[k] for k in carried]
+            own = [person.cells[k].strip() for k in carried]
             safe = zip(carried, own, guarded(own), strict=True)
             rows.append([*(b if self.labels[k] in NAMES else a for k, a, b in safe), mark])
         return as_csv(rows, quote_all=self.layout is BLACKBOARD)
@@ -134,7 +146,7 @@ class Roster:
         marks = [
             k
             for k, name in enumerate(self.labels)
-            if name not in (*self.layout.carried, *IDS)
+            if name not in (*self.layout.carried, *NAMES, *IDS)
             and not re.search(r"\((feedback|letter|percentage)\)$", name)
             and not (self._points_row and "read only" in self._points_row[k])
         ]
@@ -150,16 +162,24 @@ class Roster:
         return found[0] if found else None
 
     def _out_of(self) -> float | None:
-        if self.layout is WORKSHEET:
-            if "scale" in self.labels:
-                raise ValueError(f"{self.path} is marked on a scale; set the assignment to points")
-            return number(self.cell(self.people[0].cells, "maximum grade"))
-        if self.column is None:
+        """None if the export never says: a new column, or Moodle's gradebook."""
+        if self.column is None or self.layout is MOODLE_GRADEBOOK:
             return None
-        if self._points_row:
-            return number(self._points_row[self.column])
-        points = re.search(r"\[total pts: ([\d.,]+)", self.labels[self.column])
-        return number(points[1]) if points else None
+        if self.layout is WORKSHEET:
+            points = self.cell(self.people[0].cells, "maximum grade")
+        elif self.layout is CANVAS:
+            points = self._points_row[self.column] if self._points_row else ""
+        elif "[" in self.labels[self.column]:
+            score = re.search(r"\[total pts: (\S+)( score| text)?\]", self.labels[self.column])
+            points = score[1] if score else ""
+        else:
+            return None
+        if (most := number(points)) is None:
+            raise ValueError(
+                f"{self.path} does not say how many points {self.heading} is out of; set the "
+                "assignment to show points, not a scale or a percentage, and export it again"
+            )
+        return most
 
 
 def _layout(labels: list[str]) -> Layout | None:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,6 +24,7 @@ class WrittenMarks:
     def __init__(self, output: Path, master: Master, sheets: Sheets) -> None:
         self.path, self.master, self.sheets = output / "written.csv", master, sheets
         self.entries: dict[str, _Entry] = {}
+        self.former_names: set[str] = set()
         for line, row in sheets.rows(self.path, COLUMNS):
             where, key = f"{self.path}, line {line}", label(row["answer"])
             question = key.partition("-")[0]
@@ -37,6 +39,8 @@ class WrittenMarks:
     def add_rows(self, batch: list[Submission]) -> None:
         """A row for each new answer. Rows already there are kept, whatever has become of them."""
         rows: list[Row] = []
+        self.former_names = {canonical_id(entry.student) for entry in self.entries.values()}
+        self.former_names -= {submission.student for submission in batch}
         for question in self.master.written:
             for submission in batch:
                 key = self.key(submission, question)
@@ -63,8 +67,7 @@ class WrittenMarks:
         if not answer:
             return ""
         path = canonical_id(submission.file)
-        names = {canonical_id(entry.student) for entry in self.entries.values()}
-        students = [submission.student, *sorted(name for name in names if name in path)]
+        students = [submission.student, *sorted(n for n in self.former_names if _is_in(n, path))]
         keys = [
             _key(question, student, cells)
             for student in students
@@ -73,6 +76,10 @@ class WrittenMarks:
         known = [key for key in keys if key in self.entries]
         marked = [key for key in known if self.entries[key].outcome != Outcome(None, "")]
         return (marked or known or keys)[0]
+
+
+def _is_in(name: str, path: str) -> bool:
+    return name in path and bool(re.search(rf"(?<![^\W_]){re.escape(name)}(?![^\W_])", path))
 
 
 def _key(question: str, student: str, answer: list[Cell]) -> str:

@@ -1,7 +1,7 @@
 """What checks and hidden tests are made of: calling an answer, and comparing what comes back."""
 
 import copy
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -78,6 +78,15 @@ def call(function: Any, *arguments: Any) -> Any:
     return result
 
 
+def as_floats(answer: Any) -> Any:
+    """One float, an array of them, or a list of arrays that differ in length."""
+    answer = list(answer) if isinstance(answer, Iterator) else answer
+    try:
+        return np.asarray(answer, float)[()]
+    except ValueError:
+        return [np.asarray(part, float) for part in answer]
+
+
 def _own_copy(value: Any) -> Any:
     if isinstance(value, list):
         return copy.deepcopy(value)
@@ -95,12 +104,14 @@ def pair(result: Any, names: str) -> tuple[Any, Any]:
 class Trial:
     """One run of a check: the student's parameters, a generator, and the random comparisons."""
 
-    call = staticmethod(call)
-
     def __init__(self, given: Callable[[str], Given], seed: int) -> None:
         self.given = given
         self.rng = np.random.default_rng(seed)
         self.pvalues: list[float] = []
+
+    def call(self, function: Any, *arguments: Any) -> Any:
+        """What a function returns for copies of the arguments, as floats."""
+        return as_floats(call(function, *arguments))
 
     def paths(self, simulate: Any, *arguments: Any, end: float, runs: int) -> list[Floats]:
         """Sorted times in [0, end] from each of ``runs`` calls of simulate(*arguments, rng)."""

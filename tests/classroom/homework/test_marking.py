@@ -183,6 +183,7 @@ def test_a_borrowed_id_is_flagged_and_a_part_total_is_not_uploaded(hand_in):
         (WORKSHEET, [], "no submission belongs to anyone"),
         (CANVAS.replace("12399", "12345"), [], "line 5: 12345 is listed twice"),
         (CANVAS.replace("12399", "1.2E+04"), [], "line 5: the student's id"),
+        (CANVAS.replace("20.00", ""), [], "how many points"),
         (CANVAS.replace("Homework 10", "HW1 resit"), [], "name one column"),
         (CANVAS, ["--column", "Essay"], r"It has: Homework 1 \(71\); Homework 10 \(72\)$"),
     ],
@@ -270,6 +271,17 @@ def test_written_marks_follow_a_row_that_is_renamed(hand_in):
     marks = grade(hand_in(books=books))
     assert (marks[JOHN]["q2"], marks[OTHER_JOHN]["q2"]) == ("9", "")
     assert sorted(path.stem for path in graded(download).glob("feedback/*")) == list(marks)
+
+
+@slow
+def test_the_same_words_from_two_students_get_a_row_each(hand_in):
+    book = right(q2_answer="I do not know.")
+    grade(hand_in(["ab1234.ipynb"], [book]))
+    grade(download := hand_in(["ab1234.ipynb", "ab1234_7_8_hw1.ipynb"], [book, book]))
+    assert [row["student"] for row in rows(graded(download) / "written.csv")] == [
+        "ab1234",
+        "ab1234_7",
+    ]
 
 
 @slow

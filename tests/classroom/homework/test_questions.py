@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
@@ -86,6 +88,19 @@ def test_a_number_that_only_just_passes_the_check_passes_the_hidden_test(questio
         run_tests(question, ME, names, visible=False)
         passed += 1
     assert 0 < passed < 5
+
+
+@pytest.mark.parametrize(
+    ("question", "name", "convert"),
+    [
+        ("hw1-q3", "no_wait", Fraction),
+        ("hw1-q6", "dispersion_index", lambda f: lambda *given: Fraction(f(*given))),
+        ("hw1-q1", "count_and_wait", lambda f: lambda *given: map(list, f(*given))),
+    ],
+)
+def test_the_hidden_tests_take_every_form_that_the_check_takes(question, name, convert):
+    names = solved(question, ME)
+    run_tests(question, ME, names | {name: convert(names[name])})
 
 
 @pytest.mark.slow
