@@ -41,7 +41,7 @@ def iterative_levels(
     if poisson and all(is_exponential(d) for d in (model.service, model.patience) if d is not None):
         if targets.only_delay:
             return _fixed_point(model, guess, moments, _exact(model, moments, targets.delay))
-        return _search(model, guess, _exact_verdicts(model, edges, moments, targets))
+        return _search(model, guess, targets, _exact_verdicts(model, edges, moments, targets))
 
     rows = checked_replications(replications, least=int(np.ceil(1 / targets.limits.min())))
     remedy = "use fewer edges or replications"
@@ -51,7 +51,9 @@ def iterative_levels(
     seed = int(generator(rng).integers(2**63))
     parts = np.union1d(edges, np.linspace(edges[:-1], edges[1:], _PARTS, endpoint=False))
     if not targets.only_delay:
-        return _search(model, guess, _simulated_verdicts(model, rows, seed, parts, targets))
+        return _search(
+            model, guess, targets, _simulated_verdicts(model, rows, seed, parts, targets)
+        )
     times, seen = (moments, _seen_at_moments) if poisson else (parts, _seen_by_arrivals)
     return _fixed_point(model, guess, times, seen(model, rows, seed, times, targets.delay))
 
@@ -82,7 +84,7 @@ def _fixed_point(model: Model, guess: Schedule, moments: Floats, needs: Needs) -
     raise ValueError(f"method 'iterative' did not settle in {_MAX_ROUNDS} rounds; try 'mol'")
 
 
-def _search(model: Model, guess: Schedule, verdicts: Verdicts) -> Ints:
+def _search(model: Model, guess: Schedule, targets: Targets, verdicts: Verdicts) -> Ints:
     """Raise each level that misses and lower each that does not, until they only rock to and fro.
 
     Steps double until a level first turns back, and halve from then on. An interval without
@@ -90,6 +92,13 @@ def _search(model: Model, guess: Schedule, verdicts: Verdicts) -> Ints:
     """
     edges, levels = guess.edges, guess.servers.astype(np.int64)
     busy = (model.rate.maximum(edges[:-1], edges[1:]) > 0) & (edges[1:] > model.start)
+    # Where a wait may outlast much of an interval, its arrivals can lean on the next one. Lowering
+    # would then find a plan of spikes and troughs, so such levels only rise.
+    wait = max(
+        targets.within,
+        targets.lost * model.patience.mean() if targets.lost < 1 and model.patience else 0,
+    )
+    floor = np.where(np.diff(edges) < 2 * wait, levels, busy)
     moves, turned = np.zeros(levels.size, int), np.zeros(levels.size, bool)
     before, seen = levels, set[bytes]()
     with progress("Rounds of staffing", None) as bar:
@@ -98,7 +107,7 @@ def _search(model: Model, guess: Schedule, verdicts: Verdicts) -> Ints:
             direction = np.where(verdicts(Schedule(edges, levels)), -1, 1) * busy
             turned |= direction * moves < 0
             moves = direction * np.maximum(np.where(turned, abs(moves) // 2, abs(moves) * 2), 1)
-            before, levels = levels, np.maximum(levels + moves, busy)
+            before, levels = levels, np.maximum(levels + moves, floor)
             moves = levels - before
             bar.update()
         levels = np.maximum(before, levels)

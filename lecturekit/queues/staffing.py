@@ -100,7 +100,8 @@ def staff(
     simulates, and holds the targets only up to sampling error; with ``base``, or any target besides
     ``delay_probability``, they are then for the arrivals in each sixth of an interval. Only
     "iterative" allows for a change of staff during a wait. For those other targets it searches from
-    the "mol" plan, and may leave an interval a server to spare.
+    the "mol" plan, and may leave an interval a server to spare. It only adds to that plan in
+    intervals shorter than twice the wait that the targets allow.
 
     Examples
     --------

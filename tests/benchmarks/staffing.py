@@ -8,7 +8,6 @@ from pyworkforce.queuing import ErlangC
 from .timing import Row, timed
 from .workloads import LOADS, levels
 
-
 # Time is in minutes. 80% within no time at all is a delay probability of 20%.
 CASES = [
     ("Erlang C staffing", 1e-12, {"delay_probability": 0.2}),

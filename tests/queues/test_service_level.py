@@ -194,6 +194,13 @@ def test_iterative_plan_holds_the_targets_with_at_most_one_server_to_spare(ratio
     assert (margin(lk.Schedule(EDGES, plan.servers - 2)) < 0).all()
 
 
+def test_iterative_plan_does_not_lean_on_spikes_when_waits_outlast_its_intervals():
+    edges, targets = np.linspace(0, 3, 31), {"service_level": 0.8, "within": 0.3}
+    plan = lk.staff(RATE, EXP, edges, method="iterative", **targets)
+    assert (np.diff(plan.servers[:20]) >= 0).all()
+    assert lk.simulate_queue(RATE, EXP, plan, 3, within=0.3, rng=1).by_bin.service_level.min() > 0.8
+
+
 def test_iterative_abandonment_target_settles_to_erlang_a():
     options = {"patience": lk.fit_moments(2, 1), "abandon_probability": 0.031}
     assert lk.staff(48, EXP, [20, 30], method="iterative", **options).servers == [50]

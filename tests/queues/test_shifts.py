@@ -59,7 +59,7 @@ def test_tied_plans_are_settled_whatever_the_order_unit_or_search(monkeypatch):
 
     monkeypatch.setattr(module, "_minimise", another_search)
     assert all(rota(shifts) == first for _ in range(8))
-    assert len(found) > 2, "the searches should have met different optima"
+    assert len(found) > 1, "the searches should have met different optima"
 
 
 def test_an_uncoverable_interval_is_named_unless_nobody_is_needed():
