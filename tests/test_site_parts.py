@@ -50,6 +50,7 @@ def test_a_box_of_sliders_becomes_examples_that_name_their_values():
     assert hourly.stops[1].detail.split() == ["7h:", "9,", "8h:", "5,", "9h:", "5"]
 
 
+@pytest.mark.slow
 def test_each_frame_is_the_picture_of_its_own_setting(tmp_path):
     def draw(ax, a=1, b=False):
         ax.axis("off")

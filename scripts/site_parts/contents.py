@@ -1,22 +1,36 @@
 """The order of the pages, and the front page that lists them."""
 
-import re
 from pathlib import Path
 from string import Template
 
 import nbformat
 
-# Lecture 08 builds on the queues of 09 to 11. Every other lecture comes in order of number.
-COMES_AFTER = {"08": "11"}
+# The lectures in the order of the route, each with its line on the front page.
+ROUTE = {
+    "00": "The whole course in one example, and a map of the rest.",
+    "01": "What can be predicted about tomorrow's calls, and what is chance?",
+    "02": "What does it mean for people to arrive at random?",
+    "03": "Why is the wait for a bus longer than half the average gap?",
+    "04": "How do you simulate a day whose rate keeps changing?",
+    "05": "What is the rate at ten in the morning, and how sure can you be?",
+    "06": "Could this log have come from a Poisson process?",
+    "07": "If the arrivals were not Poisson, would the test notice?",
+    "09": "From an arrival rate and a length of stay to the size of the crowd.",
+    "10": "How many agents does a steady stream of calls need?",
+    "11": "How many are needed when demand rises and falls?",
+    "08": "What happens to the plan when calls come in bursts?",
+    "12": "Who should come to work tomorrow, and when?",
+    "13": "From an untidy file to a verdict and a plan.",
+    "14": "Which of the model's predictions survive new data?",
+}
 FOR_LEARNERS = ["running", "workbench", "reading-files", "data-sets"]
 
 
 def lectures(root: Path) -> list[Path]:
-    def place(path: Path) -> tuple[str, bool]:
-        number = path.name[:2]
-        return COMES_AFTER.get(number, number), number in COMES_AFTER
-
-    return sorted(root.glob("notebooks/[0-9][0-9]_*.ipynb"), key=place)
+    """Every lecture; one that is not on the route comes last."""
+    place = {number: index for index, number in enumerate(ROUTE)}
+    found = sorted(root.glob("notebooks/[0-9][0-9]_*.ipynb"))
+    return sorted(found, key=lambda path: place.get(path.name[:2], len(place)))
 
 
 def assignments(root: Path) -> list[Path]:
@@ -52,12 +66,5 @@ def front_page(root: Path, can_launch: bool) -> str:
 
 
 def _entry(path: Path, root: Path) -> str:
-    """A notebook's title, and the question that it opens with in bold, if it has one."""
-    title, _, opening = nbformat.read(path, as_version=4).cells[0].source.partition("\n")
-    bold = re.findall(r"\*\*(.+?)\*\*", " ".join(opening.split()))
-    question = next((text for text in bold if text.endswith("?")), "")
-    link = f"[{title.lstrip('# ')}]({path.relative_to(root).as_posix()})"
-    # A short question leans on the sentences before it, and a title may be the question itself.
-    if len(question.split()) < 5 or title.endswith("?"):
-        return f"- {link}"
-    return f"- {link} {question[0].upper()}{question[1:]}"
+    title = nbformat.read(path, as_version=4).cells[0].source.partition("\n")[0].lstrip("# ")
+    return f"- [{title}]({path.relative_to(root).as_posix()}) {ROUTE.get(path.name[:2], '')}"

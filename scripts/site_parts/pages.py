@@ -46,7 +46,7 @@ def page(path: Path, name: str, frames: dict[int, Frames], links: Links | None) 
             notes = [note for note in _notes(cell.source) if note not in said]
             said.update(notes)
             cells += [new_markdown_cell(prose.for_site(cell.source, path, anchors))]
-            cells += map(_note, notes)
+            cells += [_note(" ".join(notes))] if notes else []
         elif cell.cell_type == "code":
             if assignment:
                 # They were printed for a blank student id, so they are nobody's numbers.

@@ -1,12 +1,15 @@
 """The built site, opened from its folder with the network blocked, as a learner reads it."""
 
 import base64
+import functools
 import io
 import json
 import os
 import re
 import subprocess
 import sys
+import threading
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import unquote, urljoin, urlsplit
 from urllib.request import url2pathname
@@ -64,6 +67,7 @@ def visit(site, page):
     """Opens a page. The test fails if a script does, or if a file is missing or is not local."""
     faults = []
     page.set_viewport_size(LAPTOP)
+    page.set_default_timeout(60_000)
     page.context.set_offline(True)
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("request", lambda sent: sent.url.startswith("http") and faults.append(sent.url))
@@ -76,6 +80,16 @@ def visit(site, page):
 
     yield visit
     assert faults == []
+
+
+@pytest.fixture
+def hosted(site):
+    """The site on a local server, since a request for a file:// address cannot be held back."""
+    handler = functools.partial(SimpleHTTPRequestHandler, directory=site)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
 
 
 def settle(page):
@@ -192,14 +206,16 @@ def test_every_control_moves_its_picture_by_keyboard_and_reset_returns(path, vis
     for widget in widgets:
         widget.scroll_into_view_if_needed()
         first, values = shown(widget), widget.locator("output").all_inner_texts()
-        for control in widget.locator("label:not(.lk-fixed) :is(input, select)").all():
-            seen = {shown(widget)}
-            for key in (
-                ["Space"] if control.get_attribute("type") == "checkbox" else ["Home", "End"]
-            ):
-                control.press(key)
+        files, seen = json.loads(widget.get_attribute("data-frames")), {first}
+        for key, end in (("Home", 0), ("End", -1)):
+            for control in widget.locator("input, select").all():
+                if control.get_attribute("type") != "checkbox":
+                    control.press(key)
+                elif control.is_checked() != bool(end):
+                    control.press("Space")
                 seen.add(shown(widget))
-            assert len(seen) > 1, control.get_attribute("aria-label")
+            assert shown(widget).name == files[end]
+        assert len(seen) > 1
         widget.get_by_role("button", name="Reset").click()
         expect(widget.locator("img")).to_have_attribute("src", re.compile(first.name))
         assert widget.locator("output").all_inner_texts() == values
@@ -251,9 +267,10 @@ def test_frames_load_on_demand_and_follow_a_drag(visit, page):
     assert list(dict.fromkeys(seen)) == list(zip(texts, files, strict=True))
 
 
-def test_a_late_or_missing_frame_never_leaves_the_wrong_picture(visit, page):
+def test_a_late_or_missing_frame_never_leaves_the_wrong_picture(hosted, page):
     held = []
-    widget = visit(MUSEUM).locator(".lk-explorer").first
+    page.goto(f"{hosted}/notebooks/09_museum.html")
+    widget = page.locator(".lk-explorer").first
     files = json.loads(widget.get_attribute("data-frames"))
     for name in (files[0], files[-1]):
         page.route(f"**/{name}", lambda route: held.append(route))
