@@ -208,12 +208,12 @@ def _control(name: str, spec: Any, defaults: dict[str, Any]) -> widgets.Widget:
     low, high = check.increasing(f"the range of {name}", spec[:2]).tolist()
     whole = all(isinstance(number, numbers.Integral) for number in spec)
     step = spec[2] if len(spec) == 3 else 1 if whole else (high - low) / 100
-    value = defaults.get(name, spec[0])
-    if not low <= value <= high:
-        raise ValueError(f"the default of {name}, {value:g}, lies outside {low:g} to {high:g}")
+    begin: Any = defaults.get(name, spec[0])
+    if not low <= begin <= high:
+        raise ValueError(f"the default of {name}, {begin:g}, lies outside {low:g} to {high:g}")
     check.positive(f"the step of {name}", step)
     kind = int if whole else float
-    look |= {"value": kind(value), "min": kind(low), "max": kind(high), "step": kind(step)}
+    look |= {"value": kind(begin), "min": kind(low), "max": kind(high), "step": kind(step)}
     # While a frame is being drawn the browser holds back all but the latest value of a drag.
     if whole:
         return widgets.IntSlider(**look)
