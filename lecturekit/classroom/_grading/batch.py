@@ -142,10 +142,12 @@ class Download:
 
     def _choose(self, student: str, group: list[Entry], by_name: bool) -> list[Submission]:
         """The latest attempt that holds work. If that has several notebooks, all, fullest first."""
-        from_system = any(entry.attempt for entry in group)
-        attempt = max(group, key=_order).attempt
+        attempts = [entry.attempt for entry in sorted(group, key=_order) if entry.attempt]
+        from_system, attempt = bool(attempts), attempts[-1] if attempts else None
+        # A file that the marker added has the account, but not the time, of the system's.
+        added = Attempt(attempt.account) if attempt else None
         found = [
-            (_order(entry), replace(notebook, student=student, attempt=entry.attempt))
+            (_order(entry), replace(notebook, student=student, attempt=entry.attempt or added))
             for entry in group
             for notebook in entry.notebooks
         ]

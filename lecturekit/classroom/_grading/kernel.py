@@ -87,8 +87,9 @@ def _arguments(visible: str) -> list[str]:
 
 def record(answers: dict[str, Any], setup: str, demo: str) -> None:
     """Save what a demonstration prints and draws."""
-    import matplotlib.pyplot as plt
-
+    names = dict(answers)
+    exec(setup, names)
+    plt = names["plt"]
     printed, pictures = io.StringIO(), []
 
     def show() -> None:
@@ -97,8 +98,6 @@ def record(answers: dict[str, Any], setup: str, demo: str) -> None:
         plt.close("all")
         pictures.append(base64.b64encode(picture.getvalue()).decode())
 
-    names = dict(answers)
-    exec(setup, names)
     plt.close("all")
     with contextlib.redirect_stdout(printed), mock.patch.object(plt, "show", show):
         exec(demo, names)

@@ -90,6 +90,11 @@ def test_the_latest_attempt_counts_even_if_it_is_shorter(collect):
     assert "A later attempt holds no work that could be graded." in chosen.notes
 
 
+def test_a_file_named_after_the_row_replaces_the_downloaded_one(collect):
+    [chosen] = collect({"x_LATE_1_5_hw1.ipynb": "old", "x_1.ipynb": "new"}).values()
+    assert (chosen.numbers, chosen.attempt.account.user, chosen.late) == ("new", "1", "")
+
+
 def test_a_student_with_no_notebook_still_has_a_row(collect):
     batch = collect({"a_1_5_hw1.ipynb": "a", "b_2_text.html": "", "c_LATE_3_6_hw1.pdf": b""})
     assert list(batch) == ["a_1", "b_2", "c_3"]
