@@ -96,7 +96,7 @@ def test_bad_logs(content, message):
         ("date\tn|2024-03-15\t1,234|2024-03-16\t2,500", "decimal="),
         ("date;n|2024-03-15;1.000|2024-03-16;2.000", "decimal="),
         ("date,11:00,12:00,1:00|2024-03-15,1,2,3", "24-hour clock"),
-        ("day,8:00,9:00,10:00|Mon,1,2,3|Tue,1,2,3", "column of dates"),
+        ("shop,8:00,9:00,10:00|East,1,2,3|West,1,2,3", "column of dates"),
         ("date,8:00,9:00|2024-03-15,1,x|2024-03-16,1,2", "row 2, column '9:00': 'x'"),
     ],
 )
@@ -161,7 +161,7 @@ def test_the_local_clock_is_kept_across_clock_changes():
     for day in ("2024-03-31", "2024-10-27"):
         starts = pd.date_range(day, periods=6, freq="h", tz="Europe/Berlin")
         content = pd.Series(1, starts, name="n").to_csv().encode()
-        local = starts.tz_localize(None)
+        local = starts.tz_localize(None).as_unit("us")
         assert lk.read_arrivals(file(content)).index.equals(local)
         assert lk.read_counts(file(content)).to_dict() == local.value_counts().to_dict()
 

@@ -126,6 +126,9 @@ def test_a_given_unit_wins_over_a_name():
             ["11 09:00:00", "11 09:30:00", "12 08:00:00", "12 08:10:00"],
         ),
         ("Day,time|1,9:30|1,9:40|2,9:10", {}, ["01 09:30:00", "01 09:40:00", "02 09:10:00"]),
+        ("time|11:45|12:30|1:15", {}, ["11.75", "12.5", "13.25"]),
+        ("date,time|2024-06-11,12:30|2024-06-11,1:15", {}, ["12:30:00", "13:15:00"]),
+        ("date,time|2024-06-11,12:30|2024-06-12,1:15", {}, ["12:30:00", "01:15:00"]),
         ("date,time|110624,9:30", {"dayfirst": True}, ["2024-06-11 09:30:00"]),
         ("date,time|180624,9:30", {}, ["2024-06-18 09:30:00"]),
     ],
@@ -181,6 +184,17 @@ def test_intervals_spread_over_cells_under_a_date():
     )
     starts = pd.to_datetime([f"2024-06-13 {clock}" for clock in ("11:30", "12:30", "13:00")])
     assert counts.to_dict() == dict(zip(starts, (5, 6, 7), strict=True))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Day,Hour,Guests|Mon,8,1|Mon,9,3|Mon,10,8|Tue,8,2|Tue,9,5|Tue,10,0",
+        "day,8:00,9:00,10:00|Mon,1,3,8|Tue,2,5,0",
+    ],
+)
+def test_counts_by_weekday_and_hour(content):
+    assert lk.day_table(lk.read_counts(file(content))).to_numpy().tolist() == [[1, 3, 8], [2, 5, 0]]
 
 
 def test_parts_of_the_date_are_not_counts():

@@ -54,7 +54,7 @@ def panel():
 def upload(panel, name, content):
     details = {"type": "", "size": len(content), "last_modified": dt.datetime.now(dt.UTC)}
     if ipywidgets.__version__.startswith("7"):
-        state = {"metadata": [{"name": name}], "data": [content]}
+        state = {"metadata": [{"name": name}], "data": [memoryview(content)]}
         panel.upload.set_state(state | {"_counter": panel.upload._counter + 1})
     else:
         panel.upload.value = [{"name": name, "content": memoryview(content), **details}]

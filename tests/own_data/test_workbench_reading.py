@@ -93,6 +93,16 @@ def test_questions_lead_from_bare_numbers_to_gaps():
     assert result.estimate.values.mean() == pytest.approx(12)
 
 
+def test_gaps_over_several_days_are_watched_to_the_last_arrival():
+    result = pattern("gap (h)|10|20|30|5")
+    assert (result.totals.sum(), result.watch.exposure.sum()) == (4, 65)
+
+
+def test_counts_reported_a_few_seconds_late():
+    late = pd.date_range(MONDAY, periods=4, freq="15min") + pd.to_timedelta([3, 1, 4, 2], "s")
+    assert pattern(pd.Series(6, late, name="calls")).table.to_numpy().tolist() == [[12, 12]]
+
+
 def test_serials_and_stopwatches_are_asked_about():
     serials, clocks = "stamp|45454.375|45454.5", "time|00:35|12:10"
     assert records(serials, **answers(serials)[0]).data[0] == pd.Timestamp("2024-06-11 09:00")

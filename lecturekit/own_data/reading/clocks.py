@@ -1,6 +1,7 @@
 """The time of day of every row."""
 
 import re
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -20,8 +21,10 @@ _HOUR_LABEL = re.compile(r"(?i)(?:h|hr|hour)?[ _]?(\d\d?)(?: ?[-–] ?\d\d?)? ?(
 _HALF = re.compile(r"(?i)[ap]\.?m\b")
 
 
-def read_clocks(table: Table, column: int, unit: str | None = None) -> Ints:
-    """Microseconds since midnight."""
+def read_clocks(
+    table: Table, column: int, unit: str | None = None, days: Ints | None = None
+) -> Ints:
+    """Microseconds since midnight. ``days`` are those of the rows, from another column."""
     if table.kind(column) == "number":
         if unit:
             return in_microseconds(all_numbers(table, column), unit)
@@ -33,7 +36,7 @@ def read_clocks(table: Table, column: int, unit: str | None = None) -> Ints:
             table.reject(column, bad[codes], problem, answers)
 
         return clock_labels(labels, reject, table.notes)[codes]
-    stamps = split_column(table, column)
+    stamps = split_column(table, column, days)
     table.reject(column, stamps.dates != ABSENT, "is a date; time= takes (date, time of day)")
     return stamps.clocks
 
@@ -59,7 +62,7 @@ def _hour_starts(clocks: Ints, notes: list[str]) -> Ints:
     return clocks
 
 
-def split_column(table: Table, column: int) -> Stamps:
+def split_column(table: Table, column: int, days: Ints | None = None) -> Stamps:
     """A column's stamps, with the AM or PM that a neighbouring column may hold for them."""
     reject = partial(table.reject, column)
     cells = table.text(column)
@@ -75,21 +78,30 @@ def split_column(table: Table, column: int) -> Stamps:
         elif end and _HALF.search(table.sample(end)[0]) and not _HALF.search(cells[0]):
             table.note("Took AM and PM from the end of each interval.")
             stamps = split_stamps(cells + "-" + table.text(end), reject)
-        elif stamps.clocks.max() >= 12 * HOUR and _turns_at_noon(stamps):
-            table.guess(
-                "no PM lost",
-                "The hours run from 12 back to 1 or so. Check that no AM or PM has been lost; "
-                "if it has, write the times on a 24-hour clock.",
-            )
+        else:
+            stamps = _with_lost_pm(table, stamps, stamps.dates if days is None else days)
     if stamps.zones:
         table.note(zone_note(stamps.zones))
     return stamps
 
 
-def _turns_at_noon(stamps: Stamps) -> bool:
-    clocks, same_day = stamps.clocks, np.diff(stamps.dates) == 0
-    falls = same_day & (clocks[:-1] >= 11 * HOUR) & (clocks[1:] < 6 * HOUR)
-    return bool(clocks.min() < 2 * HOUR or falls.any())
+def _with_lost_pm(table: Table, stamps: Stamps, days: Ints) -> Stamps:
+    """People write 12:55 and then 1:05. That shows if it puts every day's rows in order."""
+    clocks, same_day = stamps.clocks, np.diff(days) == 0
+    mended = clocks + 12 * HOUR * (clocks < 7 * HOUR)
+    falls = same_day & (np.diff(clocks) < 0)
+    if falls.any() and clocks.max() >= 11 * HOUR and (np.diff(mended)[same_day] >= 0).all():
+        table.guess(
+            "times before 7:00 are PM",
+            "The clock runs past noon and starts again, so times before 7:00 were read as PM. If "
+            "no AM or PM has been lost, sort the rows by time.",
+        )
+        return replace(stamps, clocks=mended)
+    if clocks.min() < 2 * HOUR and clocks.max() >= 12 * HOUR:
+        table.guess(
+            "no PM lost", "The hours run from 1 to 12. Check that no AM or PM has been lost."
+        )
+    return stamps
 
 
 def end_of_range(table: Table, column: int) -> int | None:

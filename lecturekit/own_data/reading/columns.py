@@ -108,8 +108,10 @@ def time_options(table: Table) -> list[tuple[int, ...]]:
     ]
     clocks = [i for i in moments if kinds[i] == "clock"]
     clocks = [i for i in clocks if i not in [end_of_range(table, start) for start in clocks]]
-    if clocks and not dates and not stamps:
+    hours = [i for i in numeric if names[i].casefold() in ("hour", "hr")]
+    if (clocks or hours) and not dates and not stamps:
         dates = _day_labels(table)
+        moments = [i for i in moments if i not in dates]
     if dates and not clocks and not stamps:
         # Whatever it holds: if it cannot be read, that is reported rather than dropped.
         clocks = [i for i in moments if words.names_hour(names[i]) and kinds[i] != "blank"]

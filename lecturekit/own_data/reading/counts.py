@@ -13,7 +13,7 @@ from . import columns, words
 from .cells import Mask, kind_of
 from .clocks import clock_labels, is_clock_label, read_clocks
 from .columns import Column, TimeColumns
-from .dates import read_days
+from .dates import labels_days, read_days
 from .numbers import read_numbers
 from .questions import Answers, Question, Reject
 from .stamps import resolve_dates, split_stamps
@@ -77,7 +77,7 @@ def _without_drift(starts: pd.Index) -> pd.Index:
     if not isinstance(starts, pd.DatetimeIndex):
         return starts
     rounded = starts.round("s")
-    return rounded if abs(starts - rounded).max() < pd.Timedelta(100, "ms") else starts
+    return rounded if np.abs((starts - rounded).total_seconds()).max() < 0.25 else starts
 
 
 def _note_interval_ends(table: Table, column: int) -> None:
@@ -171,6 +171,8 @@ def _row_labels(table: Table, across: list[int], time: TimeColumns | None, kind:
     options = [i for i in others if table.kind(i) == kind] or [
         i for i in others if named(table.names[i])
     ]
+    if kind == "date" and not options:
+        options = [i for i in others if labels_days(table, i)]
     if len(options) != 1:
         found = words.listed([words.quoted(table.names[i]) for i in options or others])
         raise ValueError(

@@ -28,7 +28,8 @@ def read_days(table: Table, column: int, dayfirst: bool | None) -> Ints:
         # Where dates repeat, a blank among them is a fault and not a ditto.
         if (dates[1:] != dates[:-1]).all():
             table.note(f"Carried each date in {words.quoted(table.names[column])} down.")
-            return read_days(table.subset(written), column, dayfirst)[np.cumsum(written) - 1]
+            days = read_days(table.subset(written), column, dayfirst)
+            return np.asarray(days[np.cumsum(written) - 1])
     if labels_days(table, column):
         return _labelled_days(table, column)
     if table.kind(column) == "number":
@@ -65,7 +66,7 @@ def _labelled_days(table: Table, column: int) -> Ints:
     name = words.quoted(table.names[column])
     if words.weekday_of(labels[0]) is None:
         table.note(f"{name} numbers the days, so they are shown from 1 January 1970.")
-        return (days - days.min()) * DAY
+        return (days - int(days.min())) * DAY
     steps = np.diff(days, prepend=days[0])
     # A weekday that comes round again is a new week, unless the rows are in no order of days.
     if 2 * np.count_nonzero(steps) < len(days):

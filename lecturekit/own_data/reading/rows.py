@@ -57,16 +57,14 @@ def possible_counts(table: Table, used: Sequence[int], *, likely: bool = False) 
 def evidence_of_counts(
     table: Table, used: Sequence[int], times: pd.Index
 ) -> Literal["clear", "unclear", "none"]:
-    """Counts come at times that are evenly spaced, or at least on the quarter hour."""
+    """Counts come at times that are evenly spaced, or at least on round minutes."""
     moments, repeats = np.unique(times[:_ROWS_JUDGED].to_numpy(), return_counts=True)
-    if len(moments) < 2:
-        return "none"
     dated = isinstance(times, pd.DatetimeIndex)
     clock = moments.astype("datetime64[us]").astype(np.int64) if dated else moments
     gaps = np.diff(clock)
-    step = np.quantile(gaps, 0.25, method="lower")
+    step = np.quantile(gaps, 0.25, method="lower") if gaps.size else 0
     even = len(moments) > 2 and np.mean(abs(gaps - step) <= 0.02 * step) > 0.6
-    on_marks = dated and not (np.round(clock, -6) % (15 * MINUTE)).any()
+    on_marks = dated and not (np.round(clock, -6) % (5 * MINUTE)).any()
     if not (even or on_marks) or not (options := possible_counts(table, used)):
         return "none"
     named = words.names_count(table.names[options[0]])
@@ -76,7 +74,7 @@ def evidence_of_counts(
     if even and np.mean(repeats == np.median(repeats)) > 0.8:
         return "clear" if likely else "unclear"
     if named:
-        of_intervals = words.names_interval(table.names[used[-1]]) or repeats.max() == 1
+        of_intervals = words.names_interval(table.names[used[-1]]) or 1 == repeats.max() < len(gaps)
         return "clear" if of_intervals else "unclear"
     # A busy log on a clock of minutes is evenly spaced too, and so is one with dates alone.
     return "unclear" if likely and dated and 5 * MINUTE <= step < DAY else "none"

@@ -44,7 +44,7 @@ def read_times(table: Table, columns: tuple[int, ...], hints: TimeHints) -> pd.I
         return _added_gaps(table, columns, hints)
     if len(columns) == 2:
         days = read_days(table, columns[0], hints.dayfirst)
-        return as_index(days + read_clocks(table, column, hints.unit))
+        return as_index(days + read_clocks(table, column, hints.unit, days))
     if table.kind(column) == "number":
         return _numbered_times(table, column, hints)
     if table.kind(column) == "clock" and _is_timed_in_minutes(table, column, hints):
@@ -92,7 +92,7 @@ def _with_first(table: Table, column: int, gaps: Floats) -> Floats:
     """The first arrival has none before it, so its gap is often left blank."""
     gaps = np.r_[np.nan_to_num(gaps[0]), gaps[1:]]
     table.reject(column, np.isnan(gaps), "is not a gap; fill it in or delete the row")
-    return gaps
+    return np.asarray(gaps)
 
 
 def _lengths(table: Table, column: int, unit: str | None) -> Floats:

@@ -75,7 +75,10 @@ def unit_answers(numbers: Floats) -> Answers:
             },
         }
     spans = {unit: np.abs(numbers).max() * size for unit, size in MICROSECONDS_IN.items()}
-    return {
+    hundredths = np.round(numbers % 1 * 100, 6)
+    dotted = numbers.max() < 24 and 0 < hundredths.max() < 60 and not (hundredths % 1).any()
+    answers: Answers = {"hours.minutes: 9.30 is 09:30": {"unit": "hh.mm"}} if dotted else {}
+    return answers | {
         f"{unit}, running to {_spoken(span)}": {"unit": unit}
         for unit, span in spans.items()
         if MINUTE <= span <= 7e9 * SECOND or (unit == "seconds" and span < MINUTE)

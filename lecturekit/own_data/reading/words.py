@@ -25,7 +25,7 @@ _UNIT_NAMES = {
     "milliseconds": "ms|millis|milliseconds?",
     "seconds": "secs?|seconds?",
     "minutes": "mins?|minutes?",
-    "hours": "hrs|hours",
+    "hours": "hrs|hours?",
     "days": "days",
 }
 _TOTAL = r"total|totals|subtotal|grand total|sum|summe|gesamt|insgesamt|somme|suma|totale|totaal"

@@ -180,7 +180,8 @@ class SettingsControls:
         named = {"time": time[0] if time else None, "time_of_day": time[-1] if time else None}
         named |= {name: getattr(settings, name) for name in _COLUMNS}
         named |= {menu: pair[0] if pair else None for menu, pair in pairs.items()}
-        values = vars(settings) | {day: day in settings.weekdays for day in DAY_NAMES}
+        values: dict[str, Any] = {day: day in settings.weekdays for day in DAY_NAMES}
+        values |= vars(settings)
         values |= {name: _name_in(table, column) for name, column in named.items()}
         values |= {name: getattr(settings, name) or 0 for name in _OFF_AT_ZERO}
         values |= {

@@ -49,7 +49,8 @@ def draw_arrivals(analysis: Analysis) -> Figure:
 
 def draw_plans(analysis: Analysis, plan: Plan) -> Figure:
     # Fixed margins, because a layout engine would draw everything twice.
-    figure = Figure(figsize=(_WIDTH, 3.5), dpi=_DPI, layout="none")
+    figure = Figure(figsize=(_WIDTH, 3.5), dpi=_DPI)
+    figure.set_layout_engine("none")
     margins = {"left": 0.075, "right": 0.975, "bottom": 0.29, "top": 0.89, "wspace": 0.2}
     left, right = figure.subplots(1, 2, gridspec_kw=margins)
     _servers(left, analysis, plan)
@@ -150,8 +151,8 @@ def _servers(ax: Axes, analysis: Analysis, plan: Plan) -> None:
 
 def _performance(ax: Axes, analysis: Analysis, plan: Plan) -> None:
     edges, measure = plan.schedule.edges, measures_shown(analysis.choices)[0]
-    simulated = [plan.simulated[name].to_numpy() for name in (measure, *LIMITS[measure])]
-    _band(ax, edges, *simulated, label="Average day, simulated")
+    share, least, most = plan.simulated[[measure, *LIMITS[measure]]].to_numpy().T
+    _band(ax, edges, share, least, most, "Average day, simulated")
     replays = [(plan.replay, "Its plan, replayed", ORANGE, "o")]
     if plan.for_days:
         replays.append((plan.for_days.replay, "Plan for these days", GREEN, "s"))

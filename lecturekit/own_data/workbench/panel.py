@@ -86,6 +86,7 @@ class Workbench:
         self.choices = choices or WorkbenchSettings()
         self.analysis: Analysis | None = None
         self.error: Exception | None = None
+        self._stages: Stages | None = None
         self.form = SettingsControls(self._choose)
         self._uploader = Uploader(self._upload_coming, self._uploaded, self._drop_file)
         self.upload = self._uploader.button
@@ -205,7 +206,7 @@ class Workbench:
 
     def _open(self, name: str, content: bytes | Path) -> None:
         self._name = name
-        self._stages: Stages | None = Stages(name, content, self._begin)
+        self._stages = Stages(name, content, self._begin)
         self._refresh()
 
     def _begin(self, stage: str) -> None:

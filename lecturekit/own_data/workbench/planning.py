@@ -146,7 +146,7 @@ def _plan_for_days(
     pattern: Pattern, durations: Durations, replayer: Replayer, settings: WorkbenchSettings
 ) -> DaysPlan:
     watch, within = pattern.watch, settings.within_seconds / 3600
-    totals = pattern.totals.to_numpy()
+    totals = pattern.totals.to_numpy(np.int64)
     rows = np.flatnonzero(totals)
     fewest = FEWEST_DAYS_TO_FIT if settings.confidence is None else FEWEST_DAYS_FOR_MARGIN
     if watch.sessions is not None or len(rows) < fewest:
@@ -163,6 +163,8 @@ def _plan_for_days(
                 FITTED_CUSTOMERS * len(days) / len(rows), 500 / min([1, *aims.values()])
             )
             runs = min(customers / totals[days].sum(), 4000 / len(days))
+            targets = settings.targets
+            targets.update((name, _missed(name, aim)) for name, aim in aims.items())
             servers = staff_for_days(
                 watch.table.iloc[days],
                 durations.service,
@@ -171,7 +173,7 @@ def _plan_for_days(
                 confidence=settings.confidence,
                 replications=math.ceil(max(runs, 1 + 10 / len(days))),
                 rng=SEED,
-                **settings.targets | {name: _missed(name, aim) for name, aim in aims.items()},
+                **targets,
             ).servers
             if watch.days is None or not (replay := replayer.run(servers, within, days)).days:
                 break
@@ -181,7 +183,7 @@ def _plan_for_days(
             aims = {name: aims[name] / np.clip(1.03 * excess[name], 1, 4) for name in aims}
         return servers
 
-    spare = totals.copy()
+    spare = totals.astype(np.int64)
     spare[replayer.rows] = 0
     if np.count_nonzero(spare) >= _ENOUGH_DAYS_TO_FIT / 2:
         sample = fair_sample(spare, FITTED_CUSTOMERS, _ENOUGH_DAYS_TO_FIT)

@@ -59,7 +59,7 @@ def warm_up_bins(watch: Watch, durations: Durations) -> int:
         return 0
     mean = float(durations.service.mean())
     memory = 4 * (mean + float(durations.service.var()) / mean)
-    return math.ceil(min(memory, 96) / np.diff(watch.edges)[0])
+    return math.ceil(min(memory, 96) / float(np.diff(watch.edges)[0]))
 
 
 def running_order(watch: Watch, servers: Ints, warm_up: int) -> tuple[Schedule, Ints]:
@@ -141,6 +141,7 @@ class Replayer:
         for day in (day for day in self._days if day.row in chosen):
             queue = run_queue(day.arrivals, day.services, schedule, patience=day.patience)
             waits, left = (queue.starts - day.arrivals)[day.counted], queue.abandoned[day.counted]
-            for k, who in enumerate((slice(None), left | (waits > 0), left, waits <= within)):
+            everyone = np.ones(len(waits), bool)
+            for k, who in enumerate((everyone, left | (waits > 0), left, waits <= within)):
                 counts[day.row, :, k] += np.bincount(day.bins[who], minlength=len(servers))
         return Replay(counts, len(chosen))

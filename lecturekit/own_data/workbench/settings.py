@@ -13,8 +13,8 @@ ColumnValues: TypeAlias = tuple[Column, str | Sequence[str]]
 
 DURATION_UNITS = ("seconds", "minutes", "hours")
 _OPENING = ("sheet", "decimal", "encoding")
-_READING = (*_OPENING, "rows", "time", "count", "dayfirst", "unit", "gaps", "one_per", "leave_out")
-_READING += ("merge_batches",)
+_ROWS = ("rows", "count", "one_per", "leave_out", "merge_batches")
+_READING = (*_OPENING, *_ROWS, "time", "dayfirst", "unit", "gaps")
 _DAYS = ("opening", "watched", "weekdays", "exclude", "keep_empty", "minutes", "test_minutes")
 _ASSUMED = ("service_minutes", "service_scv", "patience_minutes")
 _MEASURED = ("service_column", "wait_column", "gave_up", "duration_unit")

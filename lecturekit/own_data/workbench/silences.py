@@ -41,7 +41,7 @@ def _round_start(times: Floats, tick: float, level: float) -> float:
         # Whole hours get the benefit of the doubt.
         if chance >= (level if minutes == 60 else 5 * level):
             break
-    return mark
+    return float(mark)
 
 
 def unwatched_gaps(

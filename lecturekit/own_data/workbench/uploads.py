@@ -21,7 +21,8 @@ _ENVELOPE = 4096  # bytes of the message that are not the file
 _GUARD = """
 const picture = this, inputs = HTMLInputElement.prototype, limit = LIMIT;
 const check = event => {
-    const file = event.target.files[0], text = picture.closest(".lk-upload").querySelector("input");
+    const file = event.target.files[0];
+    const text = picture.closest(".lk-upload").querySelector("input[type=text]");
     if (!file) return;
     if (file.size > limit) event.stopImmediatePropagation();
     text.value = JSON.stringify([file.name, file.size, Date.now()]);

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._clock import DAY
 from ..._validate import Floats
 from ...data.days import Days, day_table, split_days
 from ..reading.cells import Mask
@@ -67,15 +66,26 @@ def watch_of(records: Records, settings: WorkbenchSettings) -> Watch:
     which = {"weekdays": settings.weekdays, "exclude": dates, "keep_empty": settings.keep_empty}
     if isinstance(records.data, pd.Series):
         return _watch_counts(records.data, records.has_blanks, settings, which)
-    stamps = records.data
-    if records.row_is == "gap" and settings.opening is None:
-        midnight = stamps[0].normalize()
-        if pd.Timedelta(0) < (length := stamps[-1] - midnight) < pd.Timedelta(DAY, "us"):
-            # Gaps are timed from 0 to the last arrival, which must fall just inside the hours.
-            end = length.ceil("min")
-            stamps = stamps.where(stamps < midnight + end, midnight + end - pd.Timedelta(1, "s"))
-            settings = replace(settings, opening=(0, end / pd.Timedelta(1, "h")))
-    return _watch_log(stamps, settings, which)
+    if records.row_is == "gap" and len(records.columns) == 1 and settings.opening is None:
+        return _watch_gaps(records.data, settings, which)
+    return _watch_log(records.data, settings, which)
+
+
+def _watch_gaps(
+    stamps: pd.DatetimeIndex, settings: WorkbenchSettings, which: dict[str, Any]
+) -> Watch:
+    """Gaps are timed without a break, from 0 to the last arrival."""
+    end = stamps[-1].ceil("min")
+    # The last arrival must fall just inside the time watched.
+    stamps = stamps.where(stamps < end, end - pd.Timedelta(1, "s"))
+    last_day = stamps[-1].normalize()
+    closing, one_day = (end - last_day) / pd.Timedelta(1, "h"), stamps[0] >= last_day
+    whole = replace(settings, opening=(0, closing if one_day else 24), watched="throughout")
+    watch = _watch_log(stamps, whole, which | {"keep_empty": True})
+    if one_day or closing == 24 or watch.table.index[-1] != last_day:
+        return watch
+    ends = [24.0] * (len(watch.table) - 1) + [closing]
+    return replace(watch, sessions=[np.array([[0, hours]]) for hours in ends])
 
 
 def _watch_log(
@@ -110,8 +120,8 @@ def _watch_log(
         kept, sessions = split_days(stamps, opening=opening, keep_partial=whole, **which), None
         hours, left_out = len(kept) * np.ptp(opening), kept.left_out
         assumptions = [Assumption.SILENCES_WERE_WATCHED] * bool(detect and broken)
-        # So few arrivals, over so short a time, do not show just when watching began and ended.
-        if settings.opening is None and np.ptp(opening) <= 4 and len(stamps) < 50:
+        # So few arrivals do not show just when watching began and ended.
+        if settings.opening is None and few and len(stamps) < 50:
             assumptions.append(Assumption.HOURS_FROM_ARRIVALS)
     busy = sum(map(len, kept.times)) / hours >= 20 and tick < 1
     minutes = settings.minutes or _fitting_minutes(opening, 30 if busy else 60)
@@ -137,6 +147,11 @@ def _fitting_minutes(opening: tuple[float, float], longest: float, step: float =
 def _watch_counts(
     counts: "pd.Series[int]", has_blanks: bool, settings: WorkbenchSettings, which: dict[str, Any]
 ) -> Watch:
+    # A counter may report a few seconds after each interval begins.
+    starts = pd.DatetimeIndex(counts.index)
+    rounded = starts.round("min")
+    if rounded.is_unique and np.abs((starts - rounded).total_seconds()).max() <= 10:
+        counts = counts.set_axis(rounded)
     gaps = np.diff(counts.index.to_numpy()) / np.timedelta64(1, "m")
     step = float(gaps.min()) if gaps.size else 60.0
     if step > 1440:
@@ -146,9 +161,10 @@ def _watch_counts(
         table = day_table(counts, fill_missing=fill, **which)
         return Watch(table, table.columns[0] + np.array([0.0, 24]), table.attrs["left_out"])
 
-    widest: dict[str, Any] = which | {"opening": settings.opening, "fill_missing": True}
-    rows = day_table(pd.Series(1, counts.index), **widest | {"keep_empty": False})
-    grid = day_table(counts, **widest | {"keep_empty": True}).loc[rows.index]
+    filled: dict[str, Any] = which | {"fill_missing": True}
+    del filled["keep_empty"]
+    rows = day_table(pd.Series(1, counts.index), opening=settings.opening, **filled)
+    grid = day_table(counts, opening=settings.opening, keep_empty=True, **filled).loc[rows.index]
     present, assumptions = rows.to_numpy() > 0, []
     own_hours = settings.watched == "own hours"
     if settings.watched is None and not fill and not present.all():
@@ -175,7 +191,7 @@ def _watch_counts(
     if not own_hours:
         table = day_table(counts, opening=opening, minutes=minutes, fill_missing=fill, **which)
         return Watch(table, edges, table.attrs["left_out"], assumptions=assumptions)
-    table = day_table(counts, minutes=minutes, **widest | {"opening": opening, "keep_empty": True})
+    table = day_table(counts, opening=opening, minutes=minutes, keep_empty=True, **filled)
     turns = np.diff(present, prepend=False, append=False, axis=1)
     sessions = [start + step / 60 * np.flatnonzero(day).reshape(-1, 2) for day in turns]
     left_out = {date: why for date, why in rows.attrs["left_out"].items() if why == "excluded"}
