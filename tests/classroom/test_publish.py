@@ -179,6 +179,8 @@ def test_another_host_gets_no_colab_links(checkout, public):
     [
         ("hw1-q1-answer", "def count_and_wait(gaps, t):\n    # YOUR CODE HERE\n    return 1"),
         ("hw1-q3-answer", "no_wait = 0.5\nmean_wait = None\n# YOUR CODE HERE"),
+        ("hw1-q1-answer", "def count_and_wait(gaps, t):\n    return 1\n    # YOUR CODE HERE"),
+        ("hw1-q3-answer", "no_wait, mean_wait = 0.5, 3\n# YOUR CODE HERE"),
         ("hw1-q2-answer", "Because it does."),
         ("hw1-q1-check", "### BEGIN HIDDEN TESTS"),
     ],

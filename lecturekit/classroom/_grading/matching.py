@@ -40,7 +40,8 @@ class Matching:
                 f"which has {' or '.join(person.ids[:2])}."
             )
         # Moodle's zip is silent about lateness, but its worksheet is not.
-        if status := self.roster.cell(person.cells, "status"):
+        status = self.roster.cell(person.cells, "status")
+        if status and not status.startswith("No submission"):
             late = re.search(r"\d[^-]* late\b", status)
             submission = replace(submission, late="yes" if late else "no")
             submission = submission.noting(f"Handed in {late[0]}." if late else "")
@@ -84,7 +85,11 @@ def match(roster: Roster, batch: list[Submission]) -> Matching:
 def _candidates(roster: Roster, submission: Submission) -> list[Person]:
     """The typed id only tells namesakes apart: going by it alone could credit a lender."""
     if submission.attempt is None:
-        exact = [person for person in roster.people if submission.student in person.ids]
+        exact = [
+            person
+            for person in roster.people
+            if submission.student in (*person.ids, _row_name(roster, person, from_system=True))
+        ]
         return exact or [p for p in roster.people if _has_id(p, submission.student)]
     account = submission.attempt.account
     if account.system != roster.layout.system:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .master import Master
 from .reports import Override, shown
-from .sheets import Row, Sheets, as_typed, label, mark_in, number
+from .sheets import Row, Sheets, as_typed, in_ascii, label, mark_in, number
 
 COLUMNS = ("student", "question", "mark", "reason")
 FROM_MARKS = "Changed in the table of marks."
@@ -76,5 +76,5 @@ def _limits(master: Master) -> dict[str, float]:
 def _find(cell: str, students: list[str]) -> str | None:
     if label(cell) in students:
         return label(cell)
-    alike = [student for student in students if as_typed(student) == as_typed(cell)]
+    alike = [one for one in students if as_typed(cell) in (as_typed(one), as_typed(in_ascii(one)))]
     return alike[0] if len(alike) == 1 else None

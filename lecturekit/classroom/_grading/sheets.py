@@ -77,7 +77,7 @@ class Sheets:
             text = ("" if ended else "\r\n") + _joined(cells, sheet.separator)
             if not encoding.startswith("utf"):
                 # Letters in a wrongly guessed code page would make the file a mixture of two.
-                text = text.encode("ascii", "backslashreplace").decode()
+                text = in_ascii(text)
             elif encoding == "utf-8" and not raw.startswith(codecs.BOM_UTF8):
                 raw = codecs.BOM_UTF8 + raw
             replace_file(path, raw + text.encode(encoding))
@@ -130,6 +130,11 @@ def mark_in(cell: str, most: float, where: str) -> float | None:
 def as_typed(cell: str) -> str:
     """A name, less the guard against formulas and the leading zeros that a spreadsheet drops."""
     return label(cell).replace("'", "").lstrip("0")
+
+
+def in_ascii(text: str) -> str:
+    """As it is added to a sheet that was saved in a code page."""
+    return text.encode("ascii", "backslashreplace").decode()
 
 
 def guarded(cells: Iterable[str]) -> list[str]:

@@ -10,7 +10,7 @@ PRIVATE = re.compile(
 )
 MASTER = re.compile(rb"BEGIN (SOLUTION|HIDDEN TESTS|MARK SCHEME)")
 CODE_STUB, WRITTEN_STUB = "# YOUR CODE HERE", "*Your answer here.*"
-GIVEN_A_VALUE = re.compile(r"^\w+ *= *(?!None\b| )", re.M)
+GIVES_A_VALUE = re.compile(r"^\w[\w, ]*= *(?!None\b| )|^\s+return\b", re.M)
 
 
 def gives_away(name: str, content: bytes) -> bool:
@@ -31,4 +31,4 @@ def _answered(cell: Any) -> bool:
     source = "".join(cell["source"]).strip()
     if cell["cell_type"] != "code":
         return source not in (WRITTEN_STUB, "")
-    return not source.endswith(CODE_STUB) or bool(GIVEN_A_VALUE.search(source))
+    return not source.endswith(CODE_STUB) or bool(GIVES_A_VALUE.search(source))

@@ -155,6 +155,26 @@ def test_plain_folders_give_the_numbers_by_name_at_any_depth(collect, contents, 
     assert {s: one.numbers for s, one in collect(contents).items()} == {s: s for s in students}
 
 
+@pytest.mark.parametrize(
+    ("contents", "pattern", "students"),
+    [
+        ({f"{s}.ipynb": s for s in ("c_24_1_a", "c_24_2_a")}, None, ["c_24_1_a", "c_24_2_a"]),
+        ({"hw1_26_10_a.ipynb": "a", "hw1_26_11_b.ipynb": "b"}, "_([a-z])$", ["a", "b"]),
+        ({"h_26_10_a.ipynb": "x", "h_26_10_b.ipynb": "y"}, None, ["h_26_10_a", "h_26_10_b"]),
+        ({f"h_1_{k}_a.ipynb": k for k in "123"}, None, ["h_1_1_a", "h_1_2_a", "h_1_3_a"]),
+    ],
+)
+def test_plain_names_that_look_like_canvass_are_not_merged(collect, contents, pattern, students):
+    batch = collect(contents, pattern)
+    assert {s: one.numbers for s, one in batch.items()} == {s: s for s in students}
+
+
+def test_an_id_that_changes_between_attempts_is_flagged(collect):
+    [chosen] = collect({"x_1_5_hw1.ipynb": "ab", "x_1_6_hw1-1.ipynb": "ab1"}).values()
+    assert chosen.numbers == "ab1"
+    assert "These give different ids: ab, ab1." in chosen.flags
+
+
 def test_a_pattern_that_finds_the_students_ids_still_gives_their_numbers(collect):
     stem = "HW_{}_attempt_2026-10-02-09-00-00_x.ipynb"
     batch = collect({stem.format("ab1"): "ab1", stem.format("cd2"): "ab1"}, "_([^_]+)_attempt")

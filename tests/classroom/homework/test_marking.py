@@ -166,6 +166,24 @@ def test_a_plain_folder_is_matched_by_any_of_the_rosters_ids(hand_in):
 
 
 @slow
+@pytest.mark.parametrize(
+    ("roster", "downloaded", "row", "line"),
+    [
+        (CANVAS, CANVAS_NAMES[1], "żakola_12400", '"Żak, Ola",12400,003,oz1,B,13'),
+        (WORKSHEET, MOODLE_NAMES[1], "ola żak_9", "Participant 9,Ola Żak,-,65"),
+    ],
+    ids=["Canvas", "Moodle"],
+)
+def test_an_absent_students_work_can_be_added_under_the_name_of_their_row(
+    hand_in, roster, downloaded, row, line
+):
+    assert with_roster(hand_in([downloaded], [partial()]), roster)[0][row]["total"] == "0"
+    marks, upload = with_roster(hand_in([f"{row}.ipynb", downloaded]), roster)
+    assert (marks[row]["total"], marks[row]["late"]) == ("65", "")
+    assert line in upload
+
+
+@slow
 def test_a_borrowed_id_is_flagged_and_a_part_total_is_not_uploaded(hand_in):
     download = hand_in(books=[right(), right(q2_answer="Mine.")])
     marks, upload = with_roster(download, CANVAS)
@@ -261,6 +279,16 @@ def test_a_comment_survives_a_late_submission(hand_in, encoding, comment):
         comment,
         "",
     ]
+
+
+@slow
+def test_a_mark_typed_into_the_table_joins_overrides_that_are_in_a_code_page(hand_in):
+    grade(download := hand_in([CANVAS_NAMES[0], "żakola_12400_7_hw1.ipynb"]))
+    reasons = f"student;question;mark;reason\n{JOHN};total;60;Spóźnienie\n"
+    (graded(download) / "overrides.csv").write_text(reasons, "cp1250")
+    edit(graded(download) / "marks.csv", "żakola_12400,10,0,0", "żakola_12400,10,0,4")
+    for _ in range(2):
+        assert [row["total"] for row in grade(download).values()] == ["60", "14"]
 
 
 @slow
