@@ -1,5 +1,6 @@
 """Read arrival logs and tables of counts as people save them. See docs/reading-files.md."""
 
+import contextlib
 import warnings
 
 import pandas as pd
@@ -106,7 +107,7 @@ def read_arrivals(
     hints = TimeHints(dayfirst=dayfirst, unit=unit, gaps=gaps)
     table = open_table(source, sheet=sheet, encoding=encoding, decimal=decimal)
     log = arrivals_of(table, time, hints, one_per)
-    _report(log, table.notes)
+    _finish(log, table.notes)
     return log
 
 
@@ -171,11 +172,15 @@ def read_counts(
     hints = TimeHints(dayfirst=dayfirst, unit=unit)
     table = open_table(source, sheet=sheet, encoding=encoding, decimal=decimal)
     counts = counts_by_start(table, count_cells(table, time, count, hints))
-    _report(counts, table.notes)
+    _finish(counts, table.notes)
     return counts
 
 
-def _report(result: "pd.DataFrame | pd.Series[int]", notes: list[str]) -> None:
+def _finish(result: "pd.DataFrame | pd.Series[int]", notes: list[str]) -> None:
+    if isinstance(result.index, pd.DatetimeIndex):
+        # Before pandas 3, stamps are in nanoseconds and do not equal the same in another unit.
+        with contextlib.suppress(pd.errors.OutOfBoundsDatetime):
+            result.index = result.index.as_unit(pd.to_datetime(["2000-01-01 00:00:00"]).unit)
     result.attrs["notes"] = tuple(notes)
     if notes:
         warnings.warn("\n".join(notes), ReadingWarning, stacklevel=3)

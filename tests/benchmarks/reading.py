@@ -35,7 +35,6 @@ def read_with_pandas(path, formats):
     first, *rest = (frame.pop(name) for name in formats)
     text = first + " " + rest[0] if rest else first
     frame.index = pd.to_datetime(text, format=" ".join(formats.values())).rename("time")
-    frame.index = frame.index.as_unit("us")  # nanoseconds before pandas 3
     return frame.sort_index(kind="stable")
 
 

@@ -23,7 +23,6 @@ STAMPS = (
     (pd.Timestamp("2024-03-10") + pd.to_timedelta(_seconds, "s"))
     .append(pd.to_datetime(_edges))
     .rename("time")
-    .as_unit("us")
 )
 LOG = pd.DataFrame(
     {
@@ -34,9 +33,7 @@ LOG = pd.DataFrame(
 )
 COUNTS = pd.Series(
     _rng.poisson(1000, 72),
-    pd.DatetimeIndex(
-        pd.date_range("2024-03-12", periods=72, freq="h", unit="us"), freq=None, name="time"
-    ),
+    pd.DatetimeIndex(pd.date_range("2024-03-12", periods=72, freq="h"), freq=None, name="time"),
     name="calls",
 )
 

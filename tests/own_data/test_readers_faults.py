@@ -161,7 +161,7 @@ def test_the_local_clock_is_kept_across_clock_changes():
     for day in ("2024-03-31", "2024-10-27"):
         starts = pd.date_range(day, periods=6, freq="h", tz="Europe/Berlin")
         content = pd.Series(1, starts, name="n").to_csv().encode()
-        local = starts.tz_localize(None).as_unit("us")
+        local = starts.tz_localize(None)
         assert lk.read_arrivals(file(content)).index.equals(local)
         assert lk.read_counts(file(content)).to_dict() == local.value_counts().to_dict()
 
