@@ -137,7 +137,7 @@ def _changes(master: Master, last: dict[str, Row], rows: list[Row]) -> Iterable[
         for question in master.points:
             before = last.get(row["student"], {}).get(question, "")
             if before and number(before) != number(row[question]):
-                now = row[question] or "to be marked"
+                now = row[question] or "unmarked"
                 yield f"Changed: {row['student']}, {question}, from {before} to {now}."
 
 

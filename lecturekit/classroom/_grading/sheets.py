@@ -33,7 +33,15 @@ class Sheets:
         except LookupError:
             raise ValueError(f"--encoding {encoding} is unknown; try one like cp1250") from None
         self.encoding = encoding
-        self.remarks: dict[str, None] = {}
+        self._guesses: dict[Path, tuple[str, str]] = {}
+
+    @property
+    def remarks(self) -> list[str]:
+        return [
+            f"{path.name} is not UTF-8 and was read as {encoding}: {sample!r:.80}. If that "
+            "looks wrong, add --encoding, as in --encoding cp1250, or save it as CSV UTF-8."
+            for path, (encoding, sample) in self._guesses.items()
+        ]
 
     def read(self, path: Path, is_header: Callable[[list[str]], bool]) -> Sheet | None:
         """The table under the first line that, by its labels, is the header."""
@@ -101,12 +109,11 @@ class Sheets:
                 "give the right --encoding, or save it as CSV UTF-8"
             ) from None
         if guesses:
+            # A few words often fit both, and a marker's sheets come from one spreadsheet program.
+            if encoding == "cp1252" and any(e == "cp1250" for e, _ in self._guesses.values()):
+                text, encoding = raw.decode("cp1250", "replace"), "cp1250"
             sample = " ".join(re.findall(r"[A-Za-z]*[^\0-\x7f][^\s,;\"]*", text)[:5])
-            remark = (
-                f"{path.name} is not UTF-8 and was read as {encoding}: {sample!r:.80}. If that "
-                "looks wrong, add --encoding, as in --encoding cp1250, or save it as CSV UTF-8."
-            )
-            self.remarks[remark] = None
+            self._guesses[path] = encoding, sample
         return text.lstrip("\ufeff").rstrip("\x1a\0"), encoding
 
 

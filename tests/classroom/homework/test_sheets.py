@@ -52,6 +52,13 @@ def test_a_guessed_code_page_is_reported_and_can_be_corrected(tmp_path):
     assert Sheets("cp1250").rows(path, COLUMNS)[0][1]["comment"] == "Točno"
 
 
+def test_a_short_sheet_follows_the_code_page_of_the_markers_other_one(tmp_path):
+    sheets = Sheets(None)
+    for name, comment in {"written.csv": "Błąd w (b)", "overrides.csv": "Spóźnienie"}.items():
+        (tmp_path / name).write_bytes(f"student,comment\nab,{comment}\n".encode("cp1250"))
+        assert sheets.rows(tmp_path / name, COLUMNS)[0][1]["comment"] == comment
+
+
 def test_columns_may_be_moved_and_added_under_a_title(tmp_path):
     path = tmp_path / "written.csv"
     path.write_text("sep=;\nMy marks\n\nComment ;mine;Student\ngood;x;ab\n;;\n")
