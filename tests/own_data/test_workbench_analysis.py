@@ -7,6 +7,7 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import lecturekit as lk
 from lecturekit.own_data.reading.questions import Question
@@ -319,3 +320,12 @@ def test_a_change_redoes_only_its_stages_and_gives_what_a_fresh_start_would(chan
     changed = stages.analysis(WorkbenchSettings(**change))
     assert begun == redone
     assert export.as_csv(changed) == export.as_csv(run(log, **change))
+
+
+def test_the_limits_of_a_replay_are_students_when_days_are_equally_busy():
+    delayed = np.random.default_rng(1).binomial(100, 0.3, 12)
+    counts = np.zeros((13, 1, 4), np.int64)  # The last day was not replayed.
+    counts[:12, 0, 0], counts[:12, 0, 1] = 100, delayed
+    expected = stats.ttest_1samp(delayed / 100, 0).confidence_interval()
+    assert replaying.Replay(counts, 13).limits("delay_probability") == pytest.approx(expected)
+    assert replaying.Replay(counts[:5], 5).limits("delay_probability") is None

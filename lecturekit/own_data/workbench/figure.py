@@ -57,7 +57,9 @@ def draw_plans(analysis: Analysis, plan: Plan) -> Figure:
     _performance(right, analysis, plan)
     for ax in (left, right):
         _time_of_day(ax, analysis)
-        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.23), ncols=2, frameon=False)
+        ax.legend(
+            loc="upper center", bbox_to_anchor=(0.5, -0.23), ncols=2, frameon=False, columnspacing=1
+        )
     return figure
 
 
@@ -138,12 +140,14 @@ def _dispersion(ax: Axes, analysis: Analysis) -> None:
 
 
 def _servers(ax: Axes, analysis: Analysis, plan: Plan) -> None:
-    plans = [(plan.schedule, "For the average day", ORANGE)]
+    plans = [(plan.schedule, "For the average day", ORANGE, "-")]
     if plan.for_days:
-        plans.append((plan.for_days.schedule, "For these days", GREEN))
-    for schedule, label, colour in plans:
+        plans.append((plan.for_days.schedule, "For these days", GREEN, "--"))
+    for schedule, label, colour, dashes in plans:
         servers = np.where(analysis.watch.watched, schedule.servers, np.nan)
-        ax.stairs(servers, schedule.edges, baseline=None, color=colour, label=label, linewidth=2)
+        ax.stairs(
+            servers, schedule.edges, baseline=None, color=colour, label=label, lw=2, ls=dashes
+        )
     most = max(schedule.servers.max() for schedule, *_ in plans)
     ax.set(title="Staffing", ylabel="Servers", ylim=(0, 1.15 * most))
     ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
@@ -152,13 +156,13 @@ def _servers(ax: Axes, analysis: Analysis, plan: Plan) -> None:
 def _performance(ax: Axes, analysis: Analysis, plan: Plan) -> None:
     edges, measure = plan.schedule.edges, measures_shown(analysis.choices)[0]
     share, least, most = plan.simulated[[measure, *LIMITS[measure]]].to_numpy().T
-    _band(ax, edges, share, least, most, "Average day, simulated")
-    replays = [(plan.replay, "Its plan, replayed", ORANGE, "o")]
+    _band(ax, edges, share, least, most, "Average plan, simulated")
+    replays = [(plan.replay, "Average plan, replayed", ORANGE, "o")]
     if plan.for_days:
-        replays.append((plan.for_days.replay, "Plan for these days", GREEN, "s"))
+        replays.append((plan.for_days.replay, "Days' plan, replayed", GREEN, "x"))
     for replay, label, colour, mark in replays:
         shares = replay.by_bin(measure)
-        ax.plot((edges[1:] + edges[:-1]) / 2, shares, mark, color=colour, label=label, markersize=4)
+        ax.plot((edges[1:] + edges[:-1]) / 2, shares, mark, color=colour, label=label, markersize=5)
     if goal := analysis.choices.goals.get(measure):
         ax.axhline(goal, color="0.3", linestyle="--", linewidth=1.2, label="Target")
     low, high = ax.get_ylim()

@@ -137,12 +137,13 @@ class Workbench:
     def summary(self) -> str:
         """The findings as plain text."""
         analysis = self._result()
-        paragraphs = [
-            f"{finding.topic}{'' if finding.topic.endswith('?') else ':'} {finding.headline}\n"
-            + textwrap.indent(textwrap.fill(" ".join(finding.details), 88), "  ")
-            for finding in findings(analysis)
-        ]
-        return "\n\n".join(map(str.rstrip, [understood(analysis.records), *paragraphs]))
+        paragraphs = [textwrap.fill(understood(analysis.records), 90)]
+        for finding in findings(analysis):
+            topic = finding.topic if finding.topic.endswith("?") else f"{finding.topic}:"
+            headline = textwrap.fill(f"{topic} {finding.headline}", 90, break_on_hyphens=False)
+            details = textwrap.indent(textwrap.fill(" ".join(finding.details), 88), "  ")
+            paragraphs.append(f"{headline}\n{details}".rstrip())
+        return "\n\n".join(paragraphs)
 
     def save(self, folder: str | os.PathLike[str] = ".") -> Path:
         """Write ``table`` as a CSV file, under a name that is not yet taken.

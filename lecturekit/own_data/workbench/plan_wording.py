@@ -64,6 +64,15 @@ def _recorded(replay: Replay) -> str:
     return "the recorded day" + "s" * (replay.days > 1)
 
 
+def _limits(replay: Replay, settings: WorkbenchSettings, days: str) -> list[str]:
+    return [
+        f"From how {days} differ, the 95% interval for the share who {doing(measure, settings)} is "
+        f"{limits[0]:.1%} to {limits[1]:.1%}."
+        for measure in measures_shown(settings)
+        if (limits := replay.limits(measure))
+    ]
+
+
 def _size(schedule: Schedule, analysis: Analysis) -> str:
     servers = schedule.servers[analysis.watch.watched]
     least = f"{servers.min():,} to " if servers.min() < servers.max() else ""
@@ -149,6 +158,7 @@ def _performance(analysis: Analysis, plan: Plan, verdicts: Verdicts) -> Worded:
         "simulated service times"
         + (" and each count spread at random." if analysis.watch.days is None else "."),
     ]
+    details += _limits(plan.replay, settings, "the days")
     if verdicts.meets_on_recorded_days is False and not plan.for_days:
         details.append("Set a stricter target to leave a margin.")
     recorded = [f"{plan.replay.overall(name):.1%}" for name in measures_shown(settings)]
@@ -171,20 +181,24 @@ def _for_days(analysis: Analysis, plan: Plan, for_days: DaysPlan, verdicts: Verd
         )
     sample = f" ({held_out.days:,} of {held_out.of_days:,})" * (held_out.days < held_out.of_days)
     headline = (
-        f"{_size(for_days.schedule, analysis)}: {cost}. On days that it was not fitted to{sample}, "
-        f"{_shares(held_out.overall, settings)}"
+        f"{_size(for_days.schedule, analysis)}, which is {cost}. "
+        f"On days that it was not fitted to{sample}, {_shares(held_out.overall, settings)}"
         f"{_outcome(verdicts.days_plan_meets_on_other_days, settings)}."
     )
     details = [
-        f"This plan is fitted to all the recorded days. On {_recorded(for_days.replay)}, "
-        f"{_shares(for_days.replay.overall, settings)}"
-        f"{_outcome(verdicts.days_plan_meets, settings)}.",
-        "To see how it does on others, the days were split in two, and each half was replayed "
-        "through a plan made from the other half.",
+        "For that test the days were split in two, and each half was replayed through a plan made "
+        "in the same way from the other half."
     ]
     if for_days.held_out is for_days.replay:
         days = f"{for_days.fitted_days:,} of the recorded days, from the quiet to the busy"
         details = [f"This plan is fitted to {days}, and replayed on others."]
+    details += _limits(held_out, settings, "the replayed days")
+    if for_days.held_out is not for_days.replay:
+        details.append(
+            f"The plan shown is fitted to all the days. On {_recorded(for_days.replay)}, "
+            f"{_shares(for_days.replay.overall, settings)}"
+            f"{_outcome(verdicts.days_plan_meets, settings)}."
+        )
     if settings.confidence is not None:
         details.append(f"It has a margin, to hold on new days with chance {settings.confidence:g}.")
     details += _roster(for_days.schedule, settings)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from ..._validate import Floats, Ints
 from ...queues.fcfs import run_queue
@@ -17,6 +18,7 @@ from .watching import Watch
 REPLAYED_CUSTOMERS = 300_000
 FEWEST_REPLAYED_DAYS = 20
 _FEWEST_REPLAYED_CUSTOMERS = 100_000
+_FEWEST_DAYS_FOR_LIMITS = 10
 TALLIES = ("arrivals", "delayed", "abandoned", "in_time")
 MEASURES = {
     "delay_probability": "delayed",
@@ -43,6 +45,17 @@ class Replay:
     def overall(self, measure: str) -> float:
         totals = self.tally.sum()
         return float(totals[MEASURES[measure]] / totals["arrivals"])
+
+    def limits(self, measure: str) -> tuple[float, float] | None:
+        """95% limits for the long run of such days, from how much they differ; None for a few."""
+        if self.days < _FEWEST_DAYS_FOR_LIMITS:
+            return None
+        daily = self.counts.sum(axis=1)[self.counts.any(axis=(1, 2))]
+        share, arrivals = self.overall(measure), daily[:, 0]
+        residuals = daily[:, TALLIES.index(MEASURES[measure])] - share * arrivals
+        error = residuals.std(ddof=1) / arrivals.mean() / math.sqrt(self.days)
+        reach = float(special.stdtrit(self.days - 1, 0.975) * error)
+        return max(share - reach, 0.0), min(share + reach, 1.0)
 
     def by_bin(self, measure: str) -> "pd.Series[float]":
         tally = self.tally
