@@ -19,7 +19,7 @@ from ..questions.trial import Mistake, Unanswered, as_floats
 _checked: dict[str, tuple[Any, ...]] = {}
 # Where the output of a demonstration is left for the grader.
 _record_path = ""
-_REAL = {"check": Homework.check, "passed": Homework.passed}
+_REAL: dict[str, Any] = {"check": Homework.check, "passed": Homework.passed}
 
 
 def prepare(record_path: str) -> None:

@@ -49,7 +49,7 @@ class Client(NotebookClient):
         # With no folders to search, "python3" is the Python that is running the grader.
         self.create_kernel_manager().kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
 
-    def output(self, *arguments: Any) -> None:  # type: ignore[override]
+    def output(self, *arguments: Any) -> None:
         return None
 
     def problem(self, source: str, timeout: int) -> str:

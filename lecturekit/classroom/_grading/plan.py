@@ -54,11 +54,11 @@ def plan(master: Master, submission: Submission) -> list[Step]:
             retests.append(Step(question, in_kernel("run_tests_again", *tests), "retest"))
     demos = {}
     for question in master.written:
-        name = master.demo(question)
-        if name and written_answer(submission, master, question) and not has_run(submission, name):
-            source = master.cells[name].source
+        demo = master.demo(question)
+        if demo and written_answer(submission, master, question) and not has_run(submission, demo):
+            source = master.cells[demo].source
             call = in_kernel("record", repr(source))
-            demos[name] = Step(question_of(name), call, "demo", _needs(source))
+            demos[demo] = Step(question_of(demo), call, "demo", _needs(source))
     return [*stubs, *steps, *retests, *demos.values()]
 
 

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 from ..._decoding import decode, plain
 from ..._spreadsheet import without_formulas
@@ -165,7 +166,7 @@ def replace_file(path: Path, content: bytes) -> None:
 
 def _joined(rows: Iterable[Sequence[str]], separator: str, quote_all: bool = False) -> str:
     text = io.StringIO()
-    quoting = csv.QUOTE_ALL if quote_all else csv.QUOTE_MINIMAL
+    quoting: Literal[0, 1] = csv.QUOTE_ALL if quote_all else csv.QUOTE_MINIMAL
     csv.writer(text, delimiter=separator, quoting=quoting).writerows(rows)
     return text.getvalue()
 

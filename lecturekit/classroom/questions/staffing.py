@@ -21,7 +21,7 @@ def forecast(trial: Trial, function: Any) -> None:
     table = pd.DataFrame(500, pd.date_range("2024-01-01", periods=50), columns=[8.0, 9.0])
     mondays = pd.date_range("2024-01-01", periods=6, freq="7D")
     table.loc[mondays] = [[1, 2], [10, 90], [20, 30], [60, 40], [900, 900], [800, 800]]
-    cases = [
+    cases: list[tuple[pd.DataFrame, int, list[float], str]] = [
         (table.iloc[:28], 3, [20, 40], "Take each hour's median over the latest like weekdays."),
         (table.iloc[:28], 4, [15, 35], "Use as many days as `weeks` says."),
         (table, 3, [20, 40], "The forecast uses the day itself or later days, which are unknown."),
