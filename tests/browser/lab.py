@@ -61,7 +61,7 @@ class Lab:
         self.page.locator(".lm-Menu").get_by_text(item, exact=True).click()
 
     def present(self):
-        self.page.locator(NOTEBOOK).get_by_text("Present", exact=True).click()
+        self.page.locator(f"{NOTEBOOK} .jp-Toolbar").get_by_text("Present", exact=True).click()
         self.page.wait_for_selector(".lk-slides .jp-Deck")
         self.wait_until_run()
 

@@ -29,6 +29,14 @@ def test_doing_what_lecture_00_says_gives_a_live_slider(lab, page):
     assert page.locator(".Toastify__toast").count() == 0
 
 
+def test_a_glossary_link_opens_its_lecture_at_the_heading(lab, page):
+    notebook = lab.open("00_start_here.ipynb")
+    lab.draw_every_cell()
+    notebook.locator("tr", has_text="Kaplan-Meier estimate").get_by_role("link").click()
+    heading = page.get_by_role("heading", name="The Kaplan-Meier estimate").first
+    expect(heading).to_be_in_viewport(**PATIENT)
+
+
 def test_a_picture_survives_run_save_shut_down_and_reopen(lab, page):
     write_notebook(lab.folder / "saved.ipynb", new_code_cell(WIDGET, metadata={"alt": "Axes"}))
     notebook = lab.open("saved.ipynb")
