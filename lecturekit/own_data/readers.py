@@ -62,8 +62,9 @@ def read_arrivals(
         A column is a name, in any letter case, or a position from 0. Detected by default.
     dayfirst : bool, optional
         Whether 01/02/2024 is in February. Needed only when no date in the column settles it.
-    unit : {"milliseconds", "seconds", "minutes", "hours", "days", "hh.mm"}, optional
-        What times or gaps written as plain numbers measure. The index is then time stamps, counted
+    unit : str, optional
+        What times or gaps written as plain numbers measure: "days", "hours", "minutes", "seconds",
+        "milliseconds", "microseconds" or "nanoseconds". The index is then time stamps, counted
         from 1970 (UTC), from a spreadsheet's 1900, or from midnight, as the size of the numbers
         shows. "minutes" also reads 04:12 as minutes and seconds; "hh.mm" reads 8.42 as 08:42.
     gaps : bool, optional
@@ -135,7 +136,7 @@ def read_counts(
         Needed when several columns could be the count. Leave it out for a day-by-hour table.
     dayfirst : bool, optional
         Whether 01/02/2024 is in February. Needed only when no date in the column settles it.
-    unit : {"milliseconds", "seconds", "minutes", "hours", "days", "hh.mm"}, optional
+    unit : str, optional
         What starts written as plain numbers measure, as in `read_arrivals`.
     sheet : str, optional
         The sheet of a workbook. By default the only visible one that holds a table.

@@ -60,6 +60,8 @@ def test_each_piece_of_advice_leads_to_its_reading(content, lasts):
     [
         ("45454.375|45455.5", "2024-06-11 09:00:00"),
         ("1718096400|1718096460", "2024-06-11 09:00:00"),
+        ("1718096400123000|1718096460000000", "2024-06-11 09:00:00.123000"),
+        ("1718096400123000000|1718096460000000000", "2024-06-11 09:00:00.123000"),
         ("1718096400123|1718096460000", "2024-06-11 09:00:00.123000"),
     ],
 )
@@ -292,3 +294,22 @@ def test_a_workbook_with_a_part_missing():
             copy.writestr(part, whole.read(part))
     with pytest.raises(ValueError, match="damaged"):
         lk.read_counts(file(damaged.getvalue()))
+
+
+@pytest.mark.parametrize("name", ["ts", "epoch", "unixtime"])
+def test_unix_time_is_found_under_its_usual_names(name):
+    content = f"bytes,{name}|512,1718096400|64,1718096460"
+    assert times(content, unit="seconds") == ["2024-06-11 09:00:00", "2024-06-11 09:01:00"]
+
+
+@pytest.mark.parametrize("newest_first", [False, True])
+def test_a_running_total_is_not_taken_for_counts_in_silence(newest_first):
+    def notes(counts):
+        rows = [f"2024-06-11 {9 + k}:00,{count}" for k, count in enumerate(counts)]
+        content = "time,visitors|" + "|".join(rows[::-1] if newest_first else rows)
+        return " ".join(lk.read_counts(file(content)).attrs["notes"])
+
+    counts = [12, 30, 0, 25, 41, 18, 22, 9, 14]
+    assert "running total" in notes(np.cumsum(counts))
+    assert not notes(counts)
+    assert not notes([20] * 9)

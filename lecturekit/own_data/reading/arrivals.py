@@ -35,7 +35,7 @@ def arrivals_of(
     others = {
         name: _values(table, i)[order]
         for i, name in enumerate(table.names)
-        if i not in used and (name != f"column {i + 1}" or not table.blank(i).all())
+        if i not in used and (table.is_named(i) or not table.blank(i).all())
     }
     return pd.DataFrame(others, index=index[order], copy=False)
 

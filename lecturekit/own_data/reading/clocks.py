@@ -15,7 +15,7 @@ from .dates import all_numbers
 from .questions import Answers, Reject
 from .stamps import ABSENT, Stamps, split_stamps, zone_note
 from .table import Table
-from .units import in_microseconds
+from .units import could_be_dotted, in_microseconds
 
 _HOUR_LABEL = re.compile(r"(?i)(?:h|hr|hour)?[ _]?(\d\d?)(?: ?[-–] ?\d\d?)? ?(?:h|uhr)?")
 _HALF = re.compile(r"(?i)[ap]\.?m\b")
@@ -131,13 +131,12 @@ def _numbered_clocks(table: Table, column: int) -> Ints:
     reject(numbers < 0, unclear)
     if (numbers % 1 != 0).any():
         reject(numbers > 24, unclear, elapsed)
-        hundredths = np.round(numbers % 1 * 100, 6)
-        if numbers.max() >= 1 and (hundredths % 1 == 0).all() and hundredths.max() < 60:
+        if numbers.max() >= 1 and could_be_dotted(numbers):
             answers: Answers = {
                 "9.30 is half past nine": {"unit": "hh.mm"},
                 "9.5 is half past nine": {"unit": "hours"},
             }
-            reject(hundredths > 0, "may be decimal hours or hours and minutes", answers)
+            reject(numbers % 1 > 0, "may be decimal hours or hours and minutes", answers)
         unit, meaning = (DAY, "fractions of a day") if numbers.max() < 1 else (HOUR, "hours")
         table.note(f"Read {name} as {meaning}.")
         return np.round(numbers * unit / SECOND).astype(np.int64) * SECOND

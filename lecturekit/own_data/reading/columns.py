@@ -125,7 +125,7 @@ def time_options(table: Table) -> list[tuple[int, ...]]:
     ):
         return []
     numeric = [i for i in numeric if i in moments]
-    unnamed = all(name == f"column {i + 1}" for i, name in enumerate(names))
+    unnamed = not any(map(table.is_named, range(len(names))))
     if unnamed or sum(kind != "blank" for kind in kinds) == 1:
         return [(i,) for i in numeric]
     return [(i,) for i in numeric if words.names_time(names[i])]

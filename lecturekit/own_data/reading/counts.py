@@ -1,6 +1,5 @@
 """Counts by interval, from a long table or a wide one."""
 
-import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,17 +9,19 @@ import pandas as pd
 from ..._clock import DAY, HOUR
 from ..._validate import Floats
 from . import columns, words
-from .cells import Mask, kind_of
+from .cells import kind_of
 from .clocks import clock_labels, is_clock_label, read_clocks
 from .columns import Column, TimeColumns
 from .dates import labels_days, read_days
 from .numbers import read_numbers
-from .questions import Answers, Question, Reject
+from .questions import Reject, rejecting
 from .stamps import resolve_dates, split_stamps
 from .table import Table
 from .tidying import skip_subtotals
 from .times import TimeHints, read_times
 from .units import as_index
+
+_FEWEST_RISES = 7
 
 
 class CountCells(NamedTuple):
@@ -47,6 +48,8 @@ def count_cells(
         starts = _without_drift(read_times(table, used, replace(hints, gaps=False)))
         _note_interval_ends(table, used[-1])
     values = np.column_stack([_read_counts(table, column) for column in across])
+    if used:
+        _note_running_total(table, name, values[np.argsort(starts, kind="stable"), 0])
     return CountCells(name, used, across, starts, values)
 
 
@@ -82,11 +85,23 @@ def _without_drift(starts: pd.Index) -> pd.Index:
 
 def _note_interval_ends(table: Table, column: int) -> None:
     name = table.names[column]
-    if re.search(r"(?i:(?<![a-z])end(ing|s|ed)?(?![a-z]))|[a-z]End|^(?i:endtime)", name):
+    if words.names_end(name):
         table.guess(
             "starts, not ends",
             f"Took {words.quoted(name)} as the start of each interval. If it is the end, move the "
             "times one interval earlier.",
+        )
+
+
+def _note_running_total(table: Table, name: str, counts: Floats) -> None:
+    """Counts go up and down. A counter that is never reset, or a row's number, only goes up."""
+    steps = np.diff(counts[~np.isnan(counts)])
+    if np.count_nonzero(steps) >= _FEWEST_RISES and steps.min() >= 0:
+        table.guess(
+            "counts, not a running total",
+            f"The numbers in {words.quoted(name)} never fall, but each was taken as the count of "
+            "its own interval. If they are a running total, replace them with their differences; "
+            "if they number the arrivals, each row is one arrival.",
         )
 
 
@@ -126,12 +141,7 @@ def _wide_starts(
     table: Table, across: list[int], time: TimeColumns | None, dayfirst: bool | None
 ) -> pd.Index:
     labels = np.array([table.names[i].split(" (column ")[0] for i in across], dtype=object)
-
-    def reject(bad: Mask, problem: str, answers: Answers | None = None) -> None:
-        if bad.any():
-            name = words.quoted(labels[bad.argmax()])
-            raise Question(f"the column name {name} {problem}", answers)
-
+    reject = rejecting("the column name {}", labels)
     by_date = kind_of(labels[0]) == "date"
     down = _row_labels(table, across, time, "clock" if by_date else "date")
     if by_date:

@@ -11,10 +11,10 @@ from ..._validate import Floats, Ints
 from . import words
 from .cells import kind_of
 from .numbers import read_numbers
-from .questions import Answers, Question
+from .questions import Answers, rejecting
 from .stamps import ABSENT, Stamps, resolve_dates, split_stamps, zone_note
 from .table import Table
-from .units import as_index, from_serials
+from .units import as_index, could_be_serial, from_serials
 
 _FIRST_MONDAY = 4  # days after 1 January 1970
 _DATE_LINE = re.compile(r"(?i)[#\s]*(?:date|datum|fecha)\s*[:=]?\s+(.+)")
@@ -84,14 +84,9 @@ def date_above(table: Table, dayfirst: bool | None) -> int | None:
         starts = (" ".join(parts[:end]) for end in range(min(len(parts), 8), 0, -1))
         text = next((start for start in starts if kind_of(start) == "date"), None)
         if text and not any(kind_of(part) == "date" for part in parts[len(text.split()) :]):
-
-            def reject(
-                bad: np.ndarray, problem: str, answers: Answers | None = None, text: str = text
-            ) -> None:
-                if bad.any():
-                    raise Question(f"the date above the table, {text!r}, {problem}", answers)
-
-            stamps = split_stamps(np.array([text], dtype=object), reject)
+            labels = np.array([text], dtype=object)
+            reject = rejecting("the date above the table, {},", labels)
+            stamps = split_stamps(labels, reject)
             (day,) = resolve_dates(stamps.dates, stamps.open_order, dayfirst, reject, table.notes)
             table.note(f"Took the date, {np.datetime64(int(day), 'D')}, from above the table.")
             return int(day) * DAY
@@ -105,7 +100,10 @@ def midnights(table: Table, column: int, stamps: Stamps, dayfirst: bool | None) 
 
 
 def all_numbers(table: Table, column: int) -> Floats:
-    numbers = read_numbers(table, column)
+    return filled(table, column, read_numbers(table, column))
+
+
+def filled(table: Table, column: int, numbers: Floats) -> Floats:
     table.reject(column, np.isnan(numbers), "is not a time; fill it in or delete the row")
     return numbers
 
@@ -115,7 +113,7 @@ def numbered_dates(table: Table, column: int, numbers: Floats, dayfirst: bool | 
     reject = partial(table.reject, column)
     typical = np.median(numbers)
     if typical < 100_000 and len(re.split("[.,]", table.sample(column)[0])[0]) < 6:
-        reject((numbers < 20_000) | (numbers > 80_000), "is not a date; write it like 2024-03-15")
+        reject(~could_be_serial(numbers), "is not a date; write it like 2024-03-15")
         moments = from_serials(numbers)
         first = as_index(moments[:1])[0]
         table.note(f"Read {numbers[0]:.10g} as a spreadsheet's number for {first}, and so on.")

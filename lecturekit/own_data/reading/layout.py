@@ -31,6 +31,10 @@ class Row:
         return words.quoted(" ".join(filter(None, self.cells)))
 
     @property
+    def has_values(self) -> bool:
+        return not set(self.kinds) <= {"text", "blank"}
+
+    @property
     def is_detail(self) -> bool:
         return bool(_DETAIL.match(" ".join(self.cells)))
 
@@ -94,7 +98,7 @@ def find_delimiter(lines: list[str], decimal: str | None) -> str:
 
 def _names_one_column(rows: list[Row]) -> bool:
     """Under a header of one word, spaces belong to the values, even to unreadable ones."""
-    first = next(i for i, row in enumerate(rows) if not set(row.kinds) <= {"text", "blank"})
+    first = next(i for i, row in enumerate(rows) if row.has_values)
     above = rows[first - 1]
     adjacent = above.number == rows[first].number - 1
     return (
@@ -107,7 +111,7 @@ def _names_one_column(rows: list[Row]) -> bool:
 
 def _score(rows: list[Row]) -> tuple[bool, int] | None:
     """Whether this split shows dates, and how many rows have its usual width."""
-    valued = [row for row in rows if {"date", "clock", "number"} & set(row.kinds)]
+    valued = [row for row in rows if row.has_values]
     wide = [row for row in valued if len(row.cells) > 1]
     if not wide or len(wide) < (len(rows) - rows.index(wide[0])) / 3 or 2 * len(wide) < len(valued):
         return None
@@ -204,7 +208,7 @@ def _could_be_header(row: Row, column: int, kind: Kind, usual: int) -> bool:
 
 def _is_units(row: Row) -> bool:
     units = sum(map(words.is_unit, row.cells))
-    return units > row.filled / 2 and set(row.kinds) <= {"text", "blank"}
+    return units > row.filled / 2 and not row.has_values
 
 
 def _is_mistyped_data(row: Row, column: int, usual: int) -> bool:

@@ -55,14 +55,10 @@ def _is_server_log(lines: list[str]) -> bool:
 
 def _only_sheet(sheets: dict[str, bytes], decimal: str | None) -> Table:
     rows = {name: layout.split_rows(head(content), ",") for name, content in sheets.items()}
-    with_data = [name for name in sheets if _holds_table(rows[name])]
+    with_data = [name for name in sheets if sum(row.has_values for row in rows[name]) > 2]
     if len(with_data) > 1:
         raise Question("several sheets hold a table", {name: {"sheet": name} for name in with_data})
     name = with_data[0] if with_data else max(sheets, key=lambda name: len(rows[name]))
     others = [repr(other) for other in sheets if other != name and rows[other]]
     notes = [f"Read sheet {name!r} and skipped {words.listed(others)}."] if others else []
     return load(sheets[name], ",", decimal, notes)
-
-
-def _holds_table(rows: list[layout.Row]) -> bool:
-    return sum(not set(row.kinds) <= {"text", "blank"} for row in rows) > 2

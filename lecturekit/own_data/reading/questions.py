@@ -2,7 +2,8 @@
 
 from typing import Any, Protocol, TypeAlias
 
-from .cells import Mask
+from .cells import Mask, Texts
+from .words import quoted
 
 # Each answer in words, and the arguments that give it.
 Answers: TypeAlias = dict[str, dict[str, Any]]
@@ -23,6 +24,16 @@ class Reject(Protocol):
     """Raises for the first cell that the mask marks, with ``problem`` after the cell's text."""
 
     def __call__(self, bad: Mask, problem: str, answers: Answers | None = None) -> None: ...
+
+
+def rejecting(what: str, labels: Texts) -> Reject:
+    """For labels that are not among the rows: ``what`` says where they are."""
+
+    def reject(bad: Mask, problem: str, answers: Answers | None = None) -> None:
+        if bad.any():
+            raise Question(f"{what.format(quoted(labels[bad.argmax()]))} {problem}", answers)
+
+    return reject
 
 
 def _spelled(label: str, arguments: dict[str, Any]) -> str:

@@ -102,6 +102,9 @@ class Table:
     def open_quote(self, offset: int) -> ValueError:
         return ValueError(f"{self._line(offset)} opens a quotation mark that it does not close")
 
+    def is_named(self, column: int) -> bool:
+        return self.names[column] != f"column {column + 1}"
+
     def text(self, column: int) -> Texts:
         """A column as the file spells it."""
         if self.columns[column].dtype != object:

@@ -40,7 +40,7 @@ def _shown(table: Table, position: int) -> str:
 
 
 def _skip_repeated_headers(table: Table) -> None:
-    named = [i for i, name in enumerate(table.names) if name != f"column {i + 1}"]
+    named = list(filter(table.is_named, range(len(table.names))))
     if named and all(table.columns[i].dtype == object for i in named):
         repeats = np.flatnonzero(table.columns[named[0]] == table.names[named[0]])
         for i in named[1:]:

@@ -10,7 +10,7 @@ from ..._validate import Floats, Ints, choice
 from . import units, words
 from .cells import is_stopwatch
 from .clocks import read_clocks, split_column
-from .dates import all_numbers, date_above, midnights, numbered_dates, read_days
+from .dates import all_numbers, date_above, filled, midnights, numbered_dates, read_days
 from .numbers import read_numbers
 from .questions import Answers, Question
 from .stamps import ABSENT
@@ -48,7 +48,7 @@ def read_times(table: Table, columns: tuple[int, ...], hints: TimeHints) -> pd.I
     if table.kind(column) == "number":
         return _numbered_times(table, column, hints)
     if table.kind(column) == "clock" and _is_timed_in_minutes(table, column, hints):
-        hours = _lengths(table, column, hints.unit)
+        hours = filled(table, column, units.read_lengths(table, column, hints.unit, "unit"))
         table.note(f"Read {words.quoted(table.names[column])} as the time since timing began.")
         return _undated(table, hours, hints)
     stamps = split_column(table, column)
@@ -93,12 +93,6 @@ def _with_first(table: Table, column: int, gaps: Floats) -> Floats:
     gaps = np.r_[np.nan_to_num(gaps[0]), gaps[1:]]
     table.reject(column, np.isnan(gaps), "is not a gap; fill it in or delete the row")
     return np.asarray(gaps)
-
-
-def _lengths(table: Table, column: int, unit: str | None) -> Floats:
-    hours = units.read_lengths(table, column, unit, "unit")
-    table.reject(column, np.isnan(hours), "is not a time; fill it in or delete the row")
-    return hours
 
 
 def _is_timed_in_minutes(table: Table, column: int, hints: TimeHints) -> bool:
@@ -162,7 +156,8 @@ def _numbered_times(table: Table, column: int, hints: TimeHints) -> pd.Index:
                 return as_index(numbered_dates(table, column, numbers * scale, hints.dayfirst))
         if words.names_date(name) and numbers.min() >= 10_000 and not epoch:
             return as_index(numbered_dates(table, column, numbers, hints.dayfirst))
-    disguised = epoch or units.are_serials(numbers)
+    serials = units.could_be_serial(numbers).all()
+    disguised = epoch or serials
     if hints.gaps is None and not disguised:
         _check_order(table, column, numbers, must_ask=hints.needs_stamps and unit is None)
     if unit is None and hints.needs_stamps and not (unit := epoch or words.unit_in(name)):
@@ -174,7 +169,7 @@ def _numbered_times(table: Table, column: int, hints: TimeHints) -> pd.Index:
                 f"{Question('The times were kept as numbers', units.unit_answers(numbers))}."
             )
         return pd.Index(numbers, name="time")
-    if unit == "days" and units.are_serials(numbers):
+    if unit == "days" and serials:
         table.note(f"Read {words.quoted(name)} as a spreadsheet's dates.")
         return as_index(units.from_serials(numbers))
     microseconds = units.in_microseconds(numbers, unit)

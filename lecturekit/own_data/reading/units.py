@@ -8,12 +8,14 @@ import pandas as pd
 from ..._clock import DAY, HOUR, MINUTE, SECOND
 from ..._validate import Floats, Ints
 from . import words
-from .cells import MISSING
+from .cells import MISSING, Mask
 from .numbers import read_numbers
 from .questions import Answers, Question
 from .table import Table
 
 MICROSECONDS_IN = {
+    "nanoseconds": 0.001,
+    "microseconds": 1,
     "milliseconds": SECOND // 1000,
     "seconds": SECOND,
     "minutes": MINUTE,
@@ -31,9 +33,15 @@ def as_index(microseconds: Ints) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(microseconds.view("datetime64[us]"), name="time")
 
 
-def are_serials(numbers: Floats) -> bool:
-    """Whether these could be a spreadsheet's dates, which count days from 1900."""
-    return bool(_SPREADSHEET_DAYS[0] <= numbers.min() and numbers.max() <= _SPREADSHEET_DAYS[1])
+def could_be_serial(numbers: Floats) -> Mask:
+    """Which of these could be a spreadsheet's dates, which count days from 1900."""
+    return (numbers >= _SPREADSHEET_DAYS[0]) & (numbers <= _SPREADSHEET_DAYS[1])
+
+
+def could_be_dotted(numbers: Floats) -> bool:
+    """Whether these could be hours and minutes, with 9.30 for half past nine."""
+    hundredths = np.round(numbers % 1 * 100, 6)
+    return bool(numbers.max() <= 24 and 0 < hundredths.max() < 60 and not (hundredths % 1).any())
 
 
 def from_serials(numbers: Floats) -> Ints:
@@ -42,8 +50,9 @@ def from_serials(numbers: Floats) -> Ints:
 
 def epoch_unit(numbers: Floats) -> str | None:
     """The unit in which these would be recent times counted from 1970."""
-    for unit, scale in (("seconds", 1), ("milliseconds", 1000)):
-        if _EPOCH_SECONDS[0] * scale < numbers.min() and numbers.max() < _EPOCH_SECONDS[1] * scale:
+    for unit, size in MICROSECONDS_IN.items():
+        first, last = np.array([numbers.min(), numbers.max()]) * size / SECOND
+        if size <= SECOND and _EPOCH_SECONDS[0] < first and last < _EPOCH_SECONDS[1]:
             return unit
     return None
 
@@ -66,7 +75,7 @@ def unit_answers(numbers: Floats) -> Answers:
     """The units that these times could be in, each with what it makes of them."""
     if unit := epoch_unit(numbers):
         return {f"{unit} since 1970, in UTC": {"unit": unit}}
-    if are_serials(numbers):
+    if could_be_serial(numbers).all():
         first = as_index(from_serials(numbers[:1]))[0]
         return {
             f"a spreadsheet's dates, the first being {first}": {"unit": "days"},
@@ -75,8 +84,7 @@ def unit_answers(numbers: Floats) -> Answers:
             },
         }
     spans = {unit: np.abs(numbers).max() * size for unit, size in MICROSECONDS_IN.items()}
-    hundredths = np.round(numbers % 1 * 100, 6)
-    dotted = numbers.max() < 24 and 0 < hundredths.max() < 60 and not (hundredths % 1).any()
+    dotted = could_be_dotted(numbers)
     answers: Answers = {"hours.minutes: 9.30 is 09:30": {"unit": "hh.mm"}} if dotted else {}
     return answers | {
         f"{unit}, running to {_spoken(span)}": {"unit": unit}

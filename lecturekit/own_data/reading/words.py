@@ -8,7 +8,7 @@ _DATE = r"dates?|day|datum|tag|fecha|jour|data"
 _HOUR = r"hours?|hr|stunde|heure|hora|uhrzeit|time|zeit|hhmm"
 _TIME = (
     rf"{_DATE}|{_HOUR}|t|times|timestamps?|datetime|stamps?|when|start|started|arrived?|arrivals?"
-    r"|created|interval|period|slot|zeitpunkt|minutes?|seconds?"
+    r"|created|interval|period|slot|zeitpunkt|minutes?|seconds?|ts|epoch|unixtime"
 )
 _DURATION = (
     r"duration|length|wait|waiting|service|ser|talk|handle|handling|hold|elapsed|dauer|delay"
