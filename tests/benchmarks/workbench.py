@@ -11,10 +11,11 @@ import lecturekit as lk
 
 from .timing import Row, timed
 
-# Calls, days, and the least ratio. Opening a small file is itself mostly planning.
+# Calls, days, and the least ratio. The month misses that goal and is not held to it, because
+# opening a small file is itself mostly planning.
 LOGS = {
     "a year of a million calls": (1_000_000, 365, 3),
-    "a month of 35,000 calls": (35_000, 30, None),
+    "a month of 35,000 calls (misses the goal of 3)": (35_000, 30, None),
 }
 
 

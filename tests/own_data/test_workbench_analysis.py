@@ -329,3 +329,24 @@ def test_the_limits_of_a_replay_are_students_when_days_are_equally_busy():
     expected = stats.ttest_1samp(delayed / 100, 0).confidence_interval()
     assert replaying.Replay(counts, 13).limits("delay_probability") == pytest.approx(expected)
     assert replaying.Replay(counts[:5], 5).limits("delay_probability") is None
+
+
+def test_going_back_to_an_earlier_target_redoes_nothing():
+    log, begun = stamps((40,) * 2), []
+    stages = Stages("log.csv", pd.DataFrame(index=log).to_csv().encode(), begun.append)
+    first, other = (stages.analysis(WorkbenchSettings(target=t)) for t in (0.2, 0.02))
+    begun.clear()
+    again = stages.analysis(WorkbenchSettings(target=0.2))
+    assert not begun
+    assert export.as_csv(again) == export.as_csv(first) != export.as_csv(other)
+
+
+def test_a_replay_is_reused_only_for_the_same_plan_time_and_days():
+    result = run(stamps((40,) * 2))
+    used, servers = replaying.Replayer(result.watch, result.durations), result.plan.schedule.servers
+    fewer = np.ones_like(servers)
+    for asked in ((servers, 0.0), (fewer, 0.0), (fewer, 0.1), (fewer, 0.1, np.array([1]))):
+        replay = used.run(*asked)
+        fresh = replaying.Replayer(result.watch, result.durations).run(*asked)
+        np.testing.assert_array_equal(replay.counts, fresh.counts)
+        assert used.run(*asked) is replay

@@ -119,6 +119,8 @@ class Replayer:
         rows = np.tile(self.rows, np.clip(repeats, 1, 400 // len(self.rows) + 1))
         rng = np.random.default_rng(SEED)
         self._days = [self._draw(row, rng) for row in rows]
+        self._asked: object = None
+        self._answer: Replay
 
     def _arrivals(self, row: int, rng: np.random.Generator) -> Floats:
         """Hours since opening. Times rounded to a tick would come as a batch, so are spread."""
@@ -150,6 +152,9 @@ class Replayer:
         """``rows`` are the days of the table to keep to; all by default."""
         schedule, _ = running_order(self._watch, servers, self._warm_up)
         chosen = set((np.flatnonzero(self._totals) if rows is None else rows).tolist())
+        # A plan is checked on the days that it was fitted to, and then reported on the same ones.
+        if (asked := (servers.tolist(), within, chosen)) == self._asked:
+            return self._answer
         counts = np.zeros((*self._watch.table.shape, len(TALLIES)), np.int64)
         for day in (day for day in self._days if day.row in chosen):
             queue = run_queue(day.arrivals, day.services, schedule, patience=day.patience)
@@ -157,4 +162,5 @@ class Replayer:
             everyone = np.ones(len(waits), bool)
             for k, who in enumerate((everyone, left | (waits > 0), left, waits <= within)):
                 counts[day.row, :, k] += np.bincount(day.bins[who], minlength=len(servers))
-        return Replay(counts, len(chosen))
+        self._asked, self._answer = asked, Replay(counts, len(chosen))
+        return self._answer

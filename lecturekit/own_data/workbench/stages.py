@@ -15,6 +15,7 @@ from .planning import Plan, make_plan, replayer_for
 from .settings import STAGES, WorkbenchSettings
 
 Result = TypeVar("Result")
+_PLANS_KEPT = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,15 +34,17 @@ class Stages:
         self, name: str, content: bytes | Path, begin: Callable[[str], None] = lambda stage: None
     ) -> None:
         self.name, self._content, self._begin = name, content, begin
-        self._done: dict[str, tuple[str, Any]] = {}
+        self._done: dict[str, dict[str, Any]] = {stage: {} for stage in STAGES}
 
     def _stage(self, stage: str, settings: WorkbenchSettings, work: Callable[[], Result]) -> Result:
-        key = repr([getattr(settings, name) for name in STAGES[stage]])
-        if stage not in self._done or self._done[stage][0] != key:
-            self._done.pop(stage, None)
+        key, done = repr([getattr(settings, name) for name in STAGES[stage]]), self._done[stage]
+        if key not in done:
+            # Plans are slow to make and small to keep. The other stages are as large as the file.
+            if len(done) >= (_PLANS_KEPT if stage == "plan" else 1):
+                del done[next(iter(done))]
             self._begin(stage)
-            self._done[stage] = key, work()
-        result: Result = self._done[stage][1]
+            done[key] = work()
+        result: Result = done[key]
         return result
 
     def table(self, settings: WorkbenchSettings) -> Table:
