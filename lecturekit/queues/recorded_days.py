@@ -36,7 +36,7 @@ class DaysReplay:
     occupancy : float
         Time spent serving over time scheduled. Finishing work after staff fall can take it over 1.
     server_time : float
-        The time scheduled in one day: agent-hours, for a day table.
+        The time scheduled within the bins of one day: agent-hours, for a day table.
     overall : Series
         The measures with 95% limits, under the names that `QueueSimulation` uses. The limits are
         for the long run of days like these, from how much the days differ; one day gives none.
@@ -226,7 +226,8 @@ def staff_for_days(
     Returns
     -------
     Schedule
-        ``servers`` for each bin, and their cost ``server_time``: agent-hours a day.
+        ``servers`` for each bin, and their cost ``server_time``: agent-hours a day. Where the table
+        has a bin after the arrivals stop, servers stay through it to clear the queue.
 
     Notes
     -----
@@ -319,5 +320,9 @@ def _plan_for(days: Recording, servers: Servers) -> Schedule:
 
 
 def _server_time(plan: Schedule, edges: Floats) -> Floats:
-    cuts = np.union1d(edges, np.clip(Rota(plan).changes(*edges[[0, -1]]), *edges[[0, -1]]))
-    return np.add.reduceat(plan(cuts[:-1]) * np.diff(cuts), np.searchsorted(cuts, edges[:-1]))
+    """By bin. Nobody is scheduled outside a plan that does not repeat, though its levels hold."""
+    ends = edges[[0, -1]]
+    first, last = ends if plan.periodic else plan.edges[[0, -1]]
+    cuts = np.union1d(edges, np.clip([first, last, *Rota(plan).changes(*ends)], *ends))
+    levels = np.where((first <= cuts[:-1]) & (cuts[:-1] < last), plan(cuts[:-1]), 0)
+    return np.add.reduceat(levels * np.diff(cuts), np.searchsorted(cuts, edges[:-1]))

@@ -190,3 +190,18 @@ def test_what_cannot_be_done_is_refused_with_the_reason(change, message):
 def test_a_plan_on_another_clock_is_refused():
     with pytest.raises(ValueError, match="table's clock"):
         lk.replay_days(days(3), CALL, lk.Schedule(HOURS - 9, [5, 9, 9, 5]))
+
+
+@pytest.mark.parametrize("periodic", [False, True])
+def test_closed_hours_outside_a_plan_cost_nothing(periodic):
+    table = np.zeros((3, 24))
+    table[:, 8:20] = 50
+    plan = lk.Schedule([7.5, 12, 20], [7, 8])
+    result = lk.replay_days(
+        table, CALL, plan, edges=range(25), periodic=periodic, replications=20, rng=1
+    )
+    assert result.server_time == plan.server_time == 95.5
+    work = 600 * CALL.mean()
+    error = work / np.sqrt(600 * 3 * 20)
+    assert result.occupancy * 95.5 == pytest.approx(work, abs=STANDARD_ERRORS * error)
+    assert result.by_bin["occupancy"].notna().tolist() == [7 <= hour < 20 for hour in range(24)]
