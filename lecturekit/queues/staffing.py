@@ -1,5 +1,6 @@
 """Choose the number of servers for each interval of the day."""
 
+import warnings
 from collections.abc import Callable
 
 import numpy as np
@@ -77,7 +78,8 @@ def staff(
         the whole distribution; for an exponential one they are Erlang A.
     start : float
         When the system is empty; ``-np.inf`` is the infinite past (not for "iterative"). The first
-        level serves from then until the first edge.
+        level serves from then until the first edge. Earlier arrivals are left out, with a warning
+        if ``edges`` has some before the default of 0.
     base : BaseProcess, optional
         For "iterative": the variability of the arrivals. The default is Poisson.
     replications : int
@@ -117,6 +119,8 @@ def staff(
     mean = float(service.mean())
     if check.choice("method", method, _METHODS) != "iterative" and base is not None:
         raise ValueError(f"method {method!r} assumes Poisson arrivals; base needs 'iterative'")
+    if method not in ("ssa", "psa") and edges[0] < start == 0:
+        _warn_of_early_arrivals(rate, edges)
     on_waiting = (delay_probability, service_level, within, abandon_probability)
 
     if method == "sqrt":
@@ -150,6 +154,15 @@ def staff(
     model = Model(rate, as_base(base), service, patience, start, edges[-1])
     moments = _moments(rate, edges, mean)
     return Schedule(edges, iterative_levels(model, plan, moments, targets, replications, rng))
+
+
+def _warn_of_early_arrivals(rate: Rate, edges: Floats) -> None:
+    if np.ptp(rate.cumulative([edges[0], min(edges[-1], 0)])) > 0:
+        warnings.warn(
+            "the system is empty at start=0, so the plan has no servers for the arrivals before "
+            f"then; to staff them, pass start={edges[0]:g} or earlier",
+            stacklevel=3,
+        )
 
 
 def _peak_loads(rate: Rate, service: Distribution, edges: Floats, start: float) -> Floats:

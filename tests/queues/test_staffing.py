@@ -148,3 +148,13 @@ def test_a_periodic_rate_is_closed_every_night_in_spite_of_rounding():
     options = {"method": "iterative", "service_level": 0.8, "within": 0.001}
     plan = lk.staff(rate, lk.fit_moments(0.005, 1), np.arange(36) / 10, **options)
     assert (plan.servers.reshape(5, 7) > 0).tolist() == [[0, 1, 1, 0, 0, 0, 0]] * 5
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("method", ["sqrt", "mol", "iterative"])
+def test_arrivals_before_the_default_start_are_not_left_out_in_silence(method):
+    options = {"method": method} | ({"beta": 1} if method == "sqrt" else {"delay_probability": 0.2})
+    with pytest.warns(UserWarning, match="pass start=-2 "):
+        assert lk.staff(20, SERVICE, [-2, 0, 1], **options).servers[0] == 0
+    assert lk.staff(20, SERVICE, [-2, 0, 1], start=-2, **options).servers[0] > 20
+    assert lk.staff(lk.StepRate([0, 1], [20]), SERVICE, [-2, 0, 1], **options).servers[0] == 0
