@@ -2,6 +2,7 @@
 
 import base64
 import functools
+import html
 import io
 import json
 import os
@@ -168,7 +169,7 @@ def test_every_link_within_the_site_has_its_target(site):
             if parts.scheme != "file":
                 continue
             target, name = Path(url2pathname(parts.path)), unquote(parts.fragment)
-            if not target.exists() or (name and f'id="{name}"' not in texts[target]):
+            if not target.exists() or (name and f'id="{html.escape(name)}"' not in texts[target]):
                 broken.append((path.name, link))
     assert broken == []
 
