@@ -30,10 +30,11 @@ class Targets(NamedTuple):
 
     def met(self, *measures: Floats) -> Flags:
         """Whether delay, late, lost and occupancy all hold. Rounding error is no miss."""
-        pairs = zip(measures, self.limits * (1 + 1e-12), strict=True)
-        return np.logical_not(
-            np.array([value > most for value, most in pairs if most < 1]).any(axis=0)
-        )
+        # The allowance stops short of 1, or an overloaded queue could pass.
+        allowed = np.minimum(self.limits * (1 + 1e-12), np.nextafter(1, 0))
+        triples = zip(measures, allowed, self.limits, strict=True)
+        missed = [value > most for value, most, limit in triples if limit < 1]
+        return np.logical_not(np.array(missed).any(axis=0))
 
 
 def checked_targets(
@@ -62,7 +63,7 @@ def checked_targets(
         _share("max_occupancy", max_occupancy, perfect=0),
         0.0 if within is None else check.at_least_zero("within", within),
     )
-    if targets.limits.min() * (1 + 1e-12) >= 1:
+    if targets.limits.min() == 1:
         raise ValueError(
             "give a target: delay_probability, service_level with within, abandon_probability or "
             "max_occupancy"

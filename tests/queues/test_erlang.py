@@ -69,3 +69,7 @@ def test_required_servers_are_enough_and_one_fewer_is_not(target, ratio):
     assert (lk.erlang_a(servers, loads, 1, ratio).delay_probability <= target).all()
     assert (lk.erlang_a(servers - 1, loads, 1, ratio).delay_probability > target).all()
     assert lk.required_servers(0, target) == 0
+
+
+def test_a_target_just_short_of_certainty_still_needs_a_stable_queue():
+    assert lk.required_servers(5, 1 - 1e-13) == 6
