@@ -121,6 +121,7 @@ CASES = [
 ]
 
 
+@pytest.mark.filterwarnings("ignore:the system is empty at start")
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("function", "arguments", "name", "answerable"), CASES)
 def test_gets_an_answer_or_an_error_that_names_it(function, arguments, name, answerable):

@@ -83,14 +83,16 @@ function isBriefPrintout(cell) {
 // Turns the notebook into slides, and returns the function that turns it back.
 function dress(app, notebook) {
   const { windowingMode } = notebook.notebookConfig;
-  // JupyterLab otherwise draws only the cells near its scroll position.
-  notebook.notebookConfig = { ...notebook.notebookConfig, windowingMode: "none" };
+  // In "full" mode JupyterLab keeps only the cells near its scroll position. Choosing "none" instead
+  // would stop it drawing the rest of a notebook that has just been opened.
+  if (windowingMode === "full") notebook.notebookConfig = { ...notebook.notebookConfig, windowingMode: "defer" };
   const heading = Object.assign(document.createElement("h2"), { className: "lk-heading" });
   const opened = new Set();
 
   function decorate() {
     const cell = notebook.activeCell;
     if (!cell) return;
+    if (cell.isPlaceholder()) void cell.ready.then(() => presenting() && decorate());
     const slides = slidesOf(notebook);
     cell.node.dataset.slide = `${slides.indexOf(cell) + 1} / ${slides.length}`;
     cell.node.classList.toggle("lk-figure", Boolean(cell.model.getMetadata("alt")));

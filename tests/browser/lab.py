@@ -65,12 +65,10 @@ class Lab:
         self.page.wait_for_selector(".lk-slides .jp-Deck")
         self.wait_until_run()
 
-    def draw_every_cell(self):
-        """For looking at a whole notebook at once: JupyterLab draws only the cells in view."""
-        self.page.evaluate(f"""() => {{
-            const {{content}} = {PANEL};
-            content.notebookConfig = {{...content.notebookConfig, windowingMode: "none"}};
-        }}""")
+    def wait_until_drawn(self):
+        """JupyterLab draws the cells that are out of view when it has time."""
+        drawn = f"{PANEL}.content.widgets.every(cell => !cell.isPlaceholder())"
+        self.page.wait_for_function(drawn, polling=200)
 
     @property
     def title(self):

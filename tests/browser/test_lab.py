@@ -31,7 +31,7 @@ def test_doing_what_lecture_00_says_gives_a_live_slider(lab, page):
 
 def test_a_glossary_link_opens_its_lecture_at_the_heading(lab, page):
     notebook = lab.open("00_start_here.ipynb")
-    lab.draw_every_cell()
+    lab.wait_until_drawn()
     notebook.locator("tr", has_text="Kaplan-Meier estimate").get_by_role("link").click()
     heading = page.get_by_role("heading", name="The Kaplan-Meier estimate").first
     expect(heading).to_be_in_viewport(**PATIENT)
@@ -104,7 +104,7 @@ def test_run_all_reveals_no_answer_and_unfolds_no_code(lab):
     cells = nbformat.read(lab.folder / "09_museum.ipynb", 4).cells
     notebook = lab.open("09_museum.ipynb")
     lab.run_all()
-    lab.draw_every_cell()
+    lab.wait_until_drawn()
     folds = sum(cell.source.count("<details>") for cell in cells)
     expect(notebook.locator("details:not([open])")).to_have_count(folds, **PATIENT)
     folded = sum("jupyter" in cell.metadata for cell in cells)

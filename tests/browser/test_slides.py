@@ -26,7 +26,7 @@ def wait_for_maths(page):
 @pytest.mark.parametrize("path", LECTURES, ids=lambda path: path.stem)
 def test_reads_well_before_running_and_every_slide_keeps_the_rules(path, lab, page):
     notebook, cells = lab.open(path.name), nbformat.read(path, 4).cells
-    lab.draw_every_cell()
+    lab.wait_until_drawn()
     shown = notebook.locator(".jp-RenderedImage img[alt]:visible")
     expect(shown).to_have_count(sum(map(pictures, cells)), timeout=60_000)
     wait_for_maths(page)
@@ -67,6 +67,17 @@ def test_run_all_then_present_opens_slide_1_and_a_clicker_turns_past_a_live_slid
     assert notebook.locator("details[open]").count() == 0
     lab.menu("Run", "Present from Selected Cell")
     assert place(page)[0] == number
+
+
+@pytest.mark.parametrize("mode", ["contentVisibility", "full"])
+def test_present_on_a_lecture_just_opened_leaves_no_slide_blank(mode, lab, page):
+    """The two modes are the defaults of newer and older JupyterLabs."""
+    lab.open("09_museum.ipynb")
+    settings = f"{PANEL}.content.notebookConfig"
+    page.evaluate(f"{settings} = {{...{settings}, windowingMode: {mode!r}}}")
+    lab.present()
+    lab.wait_until_drawn()
+    assert faults_at_both_sizes(page) == []
 
 
 def test_a_cell_that_fails_is_shown_instead_of_empty_slides(lab, page):
