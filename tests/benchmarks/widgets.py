@@ -36,7 +36,8 @@ def time_widget(explorer):
         theirs.append(timed(partial(setattr, peer.children[0], "value", move), 1)[0])
     for mine, other in zip(explorer.figure.axes, drawn[-1].axes, strict=True):
         np.testing.assert_equal(*([line.get_xydata() for line in ax.lines] for ax in (mine, other)))
-        assert mine.dataLim.bounds == other.dataLim.bounds
+        # Limits pass through pixels, and the two sides draw at different resolutions.
+        np.testing.assert_allclose(mine.dataLim.extents, other.dataLim.extents, atol=1e-9)
 
     # Each control is left at its top end, so the last moves are at the heaviest corner.
     worst = 0.0
