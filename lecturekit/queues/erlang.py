@@ -154,12 +154,13 @@ def erlang_a(
         servers, arrival_rate, service_rate, abandon_rate
     )
     s, load = _servers_and_load(s, arrival / service)
-    waits = delay(blocking(s, load), all_busy_share(s, load, abandon / service))
+    nobody_queued = all_busy_share(s, load, abandon / service)
+    waits = delay(blocking(s, load), nobody_queued)
     with np.errstate(all="ignore"):
         x, y = s * service / abandon, arrival / abandon
         # Each form gives the mean wait of those who wait; the first avoids cancelling when light.
         light = kummer(2, x + 2, y, y < x) / kummer(1, x + 1, y, y < x) / (x + 1) / abandon
-        heavy = (1 - s / load * (1 - all_busy_share(s, load, abandon / service))) / abandon
+        heavy = (1 - s / load * (1 - nobody_queued)) / abandon
         patient = np.where(load < s, 1 / (s * service - arrival), np.inf)
         waiters = np.where(abandon == 0, patient, np.where(y < x, light, heavy))
         waiters = np.where(s == 0, 1 / abandon, waiters)
