@@ -1,7 +1,7 @@
 """Where each extra server does most good over days that differ, and how many are enough."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Generator
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy.optimize import isotonic_regression
@@ -13,6 +13,9 @@ from ._steady import exponential_law, measures
 from ._targets import Targets
 from .schedule import round_up
 from .staffing import EMPTY
+
+# Yields levels to try, is sent their tally by bin, day and replication, and returns the best.
+Search: TypeAlias = Generator[Ints, Floats, Ints]
 
 _MOMENTS, _LOADS, _LEVELS = 3, 32, 32
 _CLOSE_ENOUGH = 0.002  # of the servers in a plan
@@ -89,7 +92,7 @@ def _grouped(loads: Floats, counts: Floats) -> tuple[Floats, Floats]:
     return np.bincount(group, loads.ravel()[order]) / np.bincount(group), arrivals.astype(float)
 
 
-def lowest_rung(plans: Ladder, excess: Callable[[Ints], float]) -> Ints:
+def lowest_rung(plans: Ladder, excess: Callable[[Floats], float]) -> Search:
     """The lowest plan, or nearly, whose replay has no ``excess`` (a logarithm) over the targets.
 
     Replays are slow, so each is aimed by the predicted misses, corrected by the replays so far.
@@ -109,7 +112,7 @@ def lowest_rung(plans: Ladder, excess: Callable[[Ints], float]) -> Ints:
         n = int(np.clip(root + close // 2, too_low + 1, enough - 1))
         if len(tried) >= 5 and len(tried) % 2:  # the predictions are poor, so bisect
             n = (too_low + enough) // 2
-        tried.append((plans.misses[n], excess(plans.rung(n))))
+        tried.append((plans.misses[n], excess((yield plans.rung(n)))))
         too_low, enough = (too_low, n) if tried[-1][1] <= 0 else (n, enough)
         (x0, y0), (x1, y1) = tried[-2:][0], tried[-1]
         slope = np.clip((y1 - y0) / (x1 - x0), 0.3, 3) if x1 != x0 else 1.0

@@ -5,20 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import special
 
 from .. import _validate as check
 from .._validate import Floats, Ints, Seed
 from ..arrivals.distributions import Distribution
-from ._allocation import ladder, lowest_rung
+from ._allocation import ladder
+from ._fitting import fit, fit_together
 from ._replay import Recording, checked_recording, replay
-from ._tally import ARRIVALS, DELAYED, WAIT, estimates, share_limits, sums
+from ._tally import estimates, sums
 from ._targets import checked_targets
-from .schedule import Rota, Schedule, Servers, round_up
+from .schedule import Rota, Schedule, Servers
 from .simulation import headline
-
-_FEWEST_MISSES = 10
-_FEWEST_DAYS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -242,63 +239,14 @@ def staff_for_days(
     on_waiting = (delay_probability, service_level, within, abandon_probability)
     targets = checked_targets(*on_waiting, max_occupancy, impatient=patience is not None)
     days = checked_recording(table, edges, service, patience, periodic, replications, rng, least=2)
-    limits = targets.limits[:3]
-    if limits.min() * days.counts.sum() * days.replications < _FEWEST_MISSES:
-        raise ValueError(
-            f"a target that allows a share of {limits.min():g} to miss cannot be checked on so few "
-            "arrivals; loosen it, or raise replications"
-        )
-    if confidence is not None:
-        _check_confidence(confidence, len(days.counts), limits)
 
     def plan(levels: Ints) -> Schedule:
         return Schedule(days.edges, levels, periodic=days.periodic)
 
-    def excess(levels: Ints) -> float:
-        runs = replay(days, plan(levels), targets.within, with_work=False)[0].sum(axis=1)
-        shares = _upper_shares(runs, confidence)
-        return float(np.log(max((shares / limits)[limits < 1].max(), 1e-3)))
+    def tallies(plans: dict[int, Ints]) -> list[Floats]:
+        return [replay(days, plan(plans[0]), targets.within, with_work=False)[0]]
 
-    plans = ladder(days, targets)
-    levels = lowest_rung(plans, excess) if limits.min() < 1 else plans.floor
-    # A backlog moves work into later bins, which the offered load does not show.
-    while targets.occupancy < 1:
-        work = replay(days, plan(levels), 0.0, with_work=True)[1]
-        needed = round_up(work / np.diff(days.edges) / targets.occupancy) * (levels > 0)
-        if (needed <= levels).all():
-            break
-        levels = np.maximum(levels, needed.astype(int))
-    if not (levels[-1] or days.periodic):
-        waits = replay(days, plan(levels), 0.0, with_work=False)[0][WAIT]
-        if np.isinf(waits).any():  # a queue outlasts the last server
-            levels[np.flatnonzero(levels)[-1] + 1 :] = 1
-    return plan(levels)
-
-
-def _check_confidence(confidence: float, days: int, limits: Floats) -> None:
-    if check.probability("confidence", confidence) < 0.5:
-        raise ValueError(f"confidence must be at least 0.5, got {confidence:g}")
-    if limits.min() == 1:
-        raise ValueError("confidence applies to targets on waiting, and not to max_occupancy")
-    if days < _FEWEST_DAYS:
-        raise ValueError(f"confidence needs at least {_FEWEST_DAYS} days, to see how days differ")
-
-
-def _upper_shares(runs: Floats, confidence: float | None) -> Floats:
-    """The shares who wait, are late and abandon, with a margin, from a tally by day and run."""
-    totals, repeats = runs.mean(axis=2), runs.shape[2]
-    days, misses = totals.shape[1], runs[DELAYED:WAIT]
-    noise = np.sqrt(misses.var(axis=2, ddof=1).sum(axis=1) / repeats)
-    errors = special.stdtrit(days * (repeats - 1), special.ndtr(3))
-    upper = (totals[DELAYED:WAIT].sum(axis=1) + errors * noise) / totals[ARRIVALS].sum()
-    if confidence is None:
-        return np.asarray(upper)
-    # These days and the new ones are both samples, so their difference has twice the variance.
-    # A new day happens once, so it has the noise of one run and not of their mean.
-    ahead = share_limits(
-        sums(runs.swapaxes(1, 2)).mean(axis=2)[:, DELAYED:WAIT], days, confidence, stretch=2
-    )[2]
-    return np.asarray(np.maximum(upper, ahead))
+    return plan(*fit_together([fit(days, ladder(days, targets), targets, confidence)], tallies))
 
 
 def _plan_for(days: Recording, servers: Servers) -> Schedule:

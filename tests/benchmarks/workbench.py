@@ -11,12 +11,8 @@ import lecturekit as lk
 
 from .timing import Row, timed
 
-# Calls, days, and the least ratio. The month misses that goal and is not held to it, because
-# opening a small file is itself mostly planning.
-LOGS = {
-    "a year of a million calls": (1_000_000, 365, 3),
-    "a month of 35,000 calls (misses the goal of 3)": (35_000, 30, None),
-}
+LOGS = {"a year of a million calls": (1_000_000, 365), "a month of 35,000 calls": (35_000, 30)}
+TARGETS = (0.3, 0.1, 0.5, 0.05, 0.15)
 
 
 def write_calls(path, calls, days):
@@ -35,11 +31,11 @@ def write_calls(path, calls, days):
 def compare():
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "calls.csv"
-        for label, (calls, days, goal) in LOGS.items():
+        for label, (calls, days) in LOGS.items():
             write_calls(path, calls, days)
             opening, panel = timed(partial(lk.workbench, path))
             move = partial(setattr, panel.form.inputs["target"], "value")
-            changes = [timed(partial(move, target), 1)[0] for target in (0.3, 0.1, 0.15)]
-            pd.testing.assert_frame_equal(panel.table, lk.workbench(path, target=0.15).table)
+            changes = [timed(partial(move, target), 1)[0] for target in TARGETS]
+            pd.testing.assert_frame_equal(panel.table, lk.workbench(path, target=TARGETS[-1]).table)
             work = f"Workbench, a new target for {label}"
-            yield Row(work, "opening the file", float(np.median(changes)), opening, goal)
+            yield Row(work, "opening the file", float(np.median(changes)), opening, 3)

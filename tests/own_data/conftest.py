@@ -1,10 +1,9 @@
 import pytest
 
-from lecturekit.own_data.workbench import planning, replaying
+from lecturekit.own_data.workbench import sampling
 
 
 @pytest.fixture(autouse=True)
 def _short_simulations(monkeypatch):
-    monkeypatch.setattr(planning, "SIMULATED_CUSTOMERS", 200_000)
-    monkeypatch.setattr(planning, "FITTED_CUSTOMERS", 20_000)
-    monkeypatch.setattr(replaying, "_FEWEST_REPLAYED_CUSTOMERS", 10_000)
+    monkeypatch.setattr(sampling, "SIMULATED_CUSTOMERS", 200_000)
+    monkeypatch.setattr(sampling, "FITTED_CUSTOMERS", 20_000)

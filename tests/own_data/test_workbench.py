@@ -13,7 +13,7 @@ import pytest
 
 import lecturekit as lk
 from lecturekit.display.explorer import WIDGET_VIEW
-from lecturekit.own_data.workbench import planning, replaying
+from lecturekit.own_data.workbench import sampling
 from lecturekit.own_data.workbench.controls import UNSET
 from lecturekit.own_data.workbench.settings import NAMES, STAGES
 from lecturekit.own_data.workbench.verdicts import BetweenDays
@@ -35,9 +35,9 @@ CONTENT = LOG.to_csv(index=False).encode()
 
 @pytest.fixture(autouse=True)
 def _shortest_simulations(monkeypatch):
-    monkeypatch.setattr(planning, "SIMULATED_CUSTOMERS", 20_000)
-    monkeypatch.setattr(planning, "FITTED_CUSTOMERS", 2_000)
-    monkeypatch.setattr(replaying, "REPLAYED_CUSTOMERS", 2_000)
+    monkeypatch.setattr(sampling, "SIMULATED_CUSTOMERS", 20_000)
+    monkeypatch.setattr(sampling, "FITTED_CUSTOMERS", 2_000)
+    monkeypatch.setattr(sampling, "REPLAYED_CUSTOMERS", 2_000)
 
 
 @pytest.fixture(autouse=True)

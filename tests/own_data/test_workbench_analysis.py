@@ -7,16 +7,15 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
 
 import lecturekit as lk
 from lecturekit.own_data.reading.questions import Question
-from lecturekit.own_data.workbench import export, figure, page, replaying
+from lecturekit.own_data.workbench import export, figure, page, sampling
 from lecturekit.own_data.workbench.settings import WorkbenchSettings
 from lecturekit.own_data.workbench.stages import Stages
 from lecturekit.own_data.workbench.verdicts import BetweenDays, WithinDay, verdicts_of
 from lecturekit.own_data.workbench.wording import findings
-from tests.own_data.workbench_samples import MONDAY, counted, headline, run, stamps
+from tests.own_data.workbench_samples import MONDAY, counted, headline, run, stages, stamps
 
 RELEASED_COLUMNS = (
     "start,end,rate_per_hour,rate_low,rate_high,servers,delay_probability,delay_low,delay_high,"
@@ -212,7 +211,7 @@ def test_a_saved_plan_begins_with_the_released_columns():
 
 
 def test_a_replay_has_every_day_or_says_so_in_its_headline(monkeypatch):
-    monkeypatch.setattr(replaying, "REPLAYED_CUSTOMERS", 100)
+    monkeypatch.setattr(sampling, "REPLAYED_CUSTOMERS", 100)
     assert run(stamps((40,) * 5)).plan.replayed_days == 5
     result = run(stamps((40,) * 50))
     assert "20 of the 50 recorded days" in headline(result, "Performance")
@@ -314,39 +313,65 @@ def test_durations_that_cannot_be_had(choices, message):
 )
 def test_a_change_redoes_only_its_stages_and_gives_what_a_fresh_start_would(change, redone):
     log, begun = stamps((40,) * 2), []
-    stages = Stages("log.csv", pd.DataFrame(index=log).to_csv().encode(), begun.append)
-    stages.analysis(WorkbenchSettings())
+    kept = Stages("log.csv", pd.DataFrame(index=log).to_csv().encode(), begun.append)
+    kept.analysis(WorkbenchSettings())
     begun.clear()
-    changed = stages.analysis(WorkbenchSettings(**change))
+    changed = kept.analysis(WorkbenchSettings(**change))
     assert begun == redone
     assert export.as_csv(changed) == export.as_csv(run(log, **change))
 
 
-def test_the_limits_of_a_replay_are_students_when_days_are_equally_busy():
-    delayed = np.random.default_rng(1).binomial(100, 0.3, 12)
-    counts = np.zeros((13, 1, 4), np.int64)  # The last day was not replayed.
-    counts[:12, 0, 0], counts[:12, 0, 1] = 100, delayed
-    expected = stats.ttest_1samp(delayed / 100, 0).confidence_interval()
-    assert replaying.Replay(counts, 13).limits("delay_probability") == pytest.approx(expected)
-    assert replaying.Replay(counts[:5], 5).limits("delay_probability") is None
-
-
 def test_going_back_to_an_earlier_target_redoes_nothing():
     log, begun = stamps((40,) * 2), []
-    stages = Stages("log.csv", pd.DataFrame(index=log).to_csv().encode(), begun.append)
-    first, other = (stages.analysis(WorkbenchSettings(target=t)) for t in (0.2, 0.02))
+    kept = Stages("log.csv", pd.DataFrame(index=log).to_csv().encode(), begun.append)
+    first, other = (kept.analysis(WorkbenchSettings(target=t)) for t in (0.2, 0.02))
     begun.clear()
-    again = stages.analysis(WorkbenchSettings(target=0.2))
+    again = kept.analysis(WorkbenchSettings(target=0.2))
     assert not begun
     assert export.as_csv(again) == export.as_csv(first) != export.as_csv(other)
 
 
-def test_a_replay_is_reused_only_for_the_same_plan_time_and_days():
-    result = run(stamps((40,) * 2))
-    used, servers = replaying.Replayer(result.watch, result.durations), result.plan.schedule.servers
-    fewer = np.ones_like(servers)
-    for asked in ((servers, 0.0), (fewer, 0.0), (fewer, 0.1), (fewer, 0.1, np.array([1]))):
-        replay = used.run(*asked)
-        fresh = replaying.Replayer(result.watch, result.durations).run(*asked)
-        np.testing.assert_array_equal(replay.counts, fresh.counts)
-        assert used.run(*asked) is replay
+@pytest.mark.parametrize("patience", [None, 4])
+@pytest.mark.slow
+def test_a_plan_and_its_picture_do_not_depend_on_the_targets_tried_before(patience):
+    log = stamps((40, 60) * 3)
+    used = stages(log)
+    for choices in (
+        {"target": 0.3},
+        {"target": 0.1},
+        {"target": 0.3, "service_level": 0.9},
+        {"target": None, "service_level": 0.9},
+        {"target": None, "service_level": 0.7},
+        {"target": None, "max_occupancy": 0.6},
+        {"target": 0.004},
+        {"target": 0.2, "confidence": 0.9},  # too few days, so only one plan
+    ):
+        choices["patience_minutes"] = patience
+        changed, fresh = used.analysis(WorkbenchSettings(**choices)), run(log, **choices)
+        assert export.as_csv(changed) == export.as_csv(fresh)
+        assert figure.as_png(changed) == figure.as_png(fresh)
+
+
+@pytest.mark.parametrize("choices", [{}, {"patience_minutes": 4}, {"confidence": 0.9}])
+@pytest.mark.slow
+def test_on_counts_the_plan_for_the_days_is_that_of_staff_for_days(choices):
+    result = run(counted(stamps(np.random.default_rng(1).gamma(20, 5, 20))), **choices)
+    theirs = lk.staff_for_days(
+        result.table,
+        result.durations.service,
+        delay_probability=0.2,
+        patience=result.durations.patience,
+        confidence=choices.get("confidence"),
+        replications=7,
+        rng=3,
+    )
+    # Both climb one ladder, and their own randomness may stop them a rung or two apart.
+    assert np.abs(result.plan.for_days.schedule.servers - theirs.servers).sum() <= 2
+
+
+def test_the_plan_for_the_days_allows_for_batches_that_counts_do_not_show():
+    log = stamps((8,) * 8).repeat(10)
+    from_stamps, from_counts = run(log, minutes=60), run(counted(log))
+    assert verdicts_of(from_stamps).days_plan_meets
+    hours = [one.plan.for_days.schedule.server_time for one in (from_stamps, from_counts)]
+    assert hours[0] > 1.3 * hours[1]

@@ -8,8 +8,9 @@ import numpy as np
 from ...queues.schedule import Schedule
 from ..reading.words import quoted
 from .phrases import amount, clock, duration, joined, some
-from .planning import FEWEST_DAYS_FOR_MARGIN, DaysPlan, Plan
+from .planning import DaysPlan, Plan
 from .replaying import Replay
+from .sampling import FEWEST_DAYS_FOR_MARGIN
 from .settings import WorkbenchSettings
 from .stages import Analysis
 from .verdicts import Verdicts
@@ -208,9 +209,5 @@ def _for_days(analysis: Analysis, plan: Plan, for_days: DaysPlan, verdicts: Verd
             "on new days (confidence=0.9), or plan for days that are more alike."
             if settings.confidence is None and for_days.fitted_days >= FEWEST_DAYS_FOR_MARGIN
             else "Record more days, plan for days that are more alike, or set a stricter target."
-        )
-    if verdicts.days_plan_meets is False and verdicts.bunched:
-        details.append(
-            "It is fitted to counts, which do not show the bunching that the replay has."
         )
     return _FOR_DAYS, headline, details

@@ -1,39 +1,29 @@
 """Two staffing plans, one for the average day and one for the recorded days, and how they do."""
 
 import io
-import math
 from contextlib import redirect_stderr
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ... import _validate as check
-from ..._validate import Floats, Ints
+from ..._validate import Ints
 from ...arrivals.rates import StepRate
-from ...queues.recorded_days import staff_for_days
 from ...queues.schedule import Schedule
-from ...queues.simulation import simulate_queue
 from ...queues.staffing import staff
-from .analysis import SEED, Pattern
+from . import sampling
+from .analysis import Pattern
 from .durations import Durations
-from .replaying import Replay, Replayer, fair_sample, never_closes, running_order, warm_up_bins
+from .fitting import Fitter
+from .replaying import Replay, Replayer, Simulator, never_closes
 from .settings import WorkbenchSettings
-from .watching import Watch
-
-# Budgets that keep the panel's answer to a few seconds.
-SIMULATED_CUSTOMERS = 500_000
-FITTED_CUSTOMERS = 120_000
-MOST_A_DAY = 500_000
-MOST_A_DAY_TO_FIT = 60_000
-FEWEST_DAYS_FOR_MARGIN = 10
-_MOST_FITS = 3
-FEWEST_DAYS_TO_FIT, _ENOUGH_DAYS_TO_FIT = 4, 30
 
 
 @dataclass(frozen=True, eq=False)
 class DaysPlan:
-    """The plan of `staff_for_days`, fitted to ``fitted_days`` of the days.
+    """A plan by the method of `staff_for_days`, fitted to ``fitted_days`` of the days.
 
     A long log is fitted on a sample of the days that are not replayed, so ``held_out`` is
     ``replay``. Otherwise each half of the days is replayed through a plan made from the other.
@@ -78,123 +68,66 @@ class Plan:
         return self.replay.by_bin("delay_probability")
 
 
-def replayer_for(pattern: Pattern, durations: Durations) -> Replayer:
-    daily = pattern.totals.mean()
-    check.within_limit("the arrivals in a day", daily, MOST_A_DAY, "check the count column")
-    return Replayer(pattern.watch, durations)
+class Customers(NamedTuple):
+    """Everyone whom the plans are tried on. They stay the same when a target changes."""
+
+    simulator: Simulator
+    replayer: Replayer
+    fitter: Fitter
+
+
+def customers_of(pattern: Pattern, durations: Durations, settings: WorkbenchSettings) -> Customers:
+    watch, rates = pattern.watch, np.nan_to_num(pattern.estimate.values)
+    daily, remedy = float(rates @ np.diff(watch.edges)), "check the count column"
+    check.within_limit("the arrivals in a day", daily, sampling.MOST_A_DAY, remedy)
+    sample = sampling.sample_of(watch, settings.fewest_customers)
+    with redirect_stderr(io.StringIO()):  # A progress bar would pile up below the panel.
+        simulator = Simulator(watch, rates, durations, sampling.simulated_days(daily))
+    replayer = Replayer(watch, durations, sample.repeats)
+    return Customers(simulator, replayer, Fitter(watch, durations, sample, replayer))
 
 
 def make_plan(
-    pattern: Pattern, durations: Durations, replayer: Replayer, settings: WorkbenchSettings
+    pattern: Pattern, durations: Durations, customers: Customers, settings: WorkbenchSettings
 ) -> Plan:
     if settings.abandon_probability is not None and durations.patience is None:
         raise ValueError(
             "a target for giving up needs customers who may give up; set their mean patience "
             "(patience_minutes), or read it from the waits (wait_column and gave_up)"
         )
+    simulator, replayer, fitter = customers
+    sample, edges = fitter.sample, pattern.watch.edges
+    with redirect_stderr(io.StringIO()):
+        servers = _for_the_average_day(pattern, durations, settings)
+        try:
+            fitted, why_not = fitter.levels(settings), ""
+        except ValueError as error:  # The plan for the average day still stands.
+            fitted, why_not = [], str(error)
+    # Each half's plan is tried on the other half.
+    days = [sample.replayed, sample.replayed, *sample.halves[::-1]]
+    within, of_days = settings.within_seconds / 3600, int((pattern.totals > 0).sum())
+    tallies = replayer.tallies(list(zip([servers, *fitted], days, strict=False)), within)
+    average, *others = (Replay(tally.mean(axis=3), of_days) for tally in tallies)
+    for_days = None
+    if fitted:
+        replay, *halves = others
+        held_out = Replay(np.dstack([h.totals for h in halves]), of_days) if halves else replay
+        for_days = DaysPlan(Schedule(edges, fitted[0]), len(sample.fitted), replay, held_out)
+    simulated = simulator.run(servers, within)
+    return Plan(Schedule(edges, servers), simulated, simulator.days, average, for_days, why_not)
+
+
+def _for_the_average_day(
+    pattern: Pattern, durations: Durations, settings: WorkbenchSettings
+) -> Ints:
     watch, rates = pattern.watch, np.nan_to_num(pattern.estimate.values)
     edges, always_open = watch.edges - watch.edges[0], never_closes(watch)
-    with redirect_stderr(io.StringIO()):  # A progress bar would pile up below the panel.
-        levels = staff(
-            StepRate(edges, rates, periodic=always_open),
-            durations.service,
-            edges,
-            patience=durations.patience,
-            start=-np.inf if always_open else 0.0,
-            **settings.targets,
-        ).servers
-        servers = np.where(watch.watched, levels, 0)
-        replications = int(np.clip(SIMULATED_CUSTOMERS / (rates @ np.diff(edges)), 20, 2000))
-        simulated = _simulate(watch, rates, servers, durations, settings, replications)
-        try:
-            for_days, why_not = _plan_for_days(pattern, durations, replayer, settings), ""
-        except ValueError as error:  # The plan for the average day still stands.
-            for_days, why_not = None, str(error)
-    replay = replayer.run(servers, settings.within_seconds / 3600)
-    return Plan(Schedule(watch.edges, servers), simulated, replications, replay, for_days, why_not)
-
-
-def _simulate(
-    watch: Watch,
-    rates: Floats,
-    servers: Ints,
-    durations: Durations,
-    settings: WorkbenchSettings,
-    replications: int,
-) -> pd.DataFrame:
-    warm_up = warm_up_bins(watch, durations)
-    schedule, bins = running_order(watch, servers, warm_up)
-    return simulate_queue(
-        StepRate(schedule.edges, rates[bins]),
+    plan = staff(
+        StepRate(edges, rates, periodic=always_open),
         durations.service,
-        schedule,
-        schedule.edges[-1],
+        edges,
         patience=durations.patience,
-        within=settings.within_seconds / 3600,
-        replications=replications,
-        bins=schedule.edges[warm_up:],
-        rng=SEED,
-    ).by_bin.assign(start=watch.edges[:-1], end=watch.edges[1:])
-
-
-def _missed(measure: str, share: float) -> float:
-    """From a measure to the share of arrivals who are let down, and back."""
-    return 1 - share if measure == "service_level" else share
-
-
-def _plan_for_days(
-    pattern: Pattern, durations: Durations, replayer: Replayer, settings: WorkbenchSettings
-) -> DaysPlan:
-    watch, within = pattern.watch, settings.within_seconds / 3600
-    totals = pattern.totals.to_numpy(np.int64)
-    rows = np.flatnonzero(totals)
-    fewest = FEWEST_DAYS_TO_FIT if settings.confidence is None else FEWEST_DAYS_FOR_MARGIN
-    if watch.sessions is not None or len(rows) < fewest:
-        raise ValueError(f"it needs {fewest} days with the same hours, so that some can test it")
-    remedy = "call lk.staff_for_days yourself, which may take minutes"
-    check.within_limit("the arrivals in a day", totals.max(), MOST_A_DAY_TO_FIT, remedy)
-
-    def fitted_to(days: Ints) -> Ints:
-        """`staff_for_days` sees only counts. If the stamps do worse, it is asked for more."""
-        allowed = aims = {name: _missed(name, goal) for name, goal in settings.goals.items()}
-        for _ in range(_MOST_FITS):
-            # A strict target takes more customers before any are seen to miss it.
-            customers = max(
-                FITTED_CUSTOMERS * len(days) / len(rows), 500 / min([1, *aims.values()])
-            )
-            runs = min(customers / totals[days].sum(), 4000 / len(days))
-            targets = settings.targets
-            targets.update((name, _missed(name, aim)) for name, aim in aims.items())
-            servers = staff_for_days(
-                watch.table.iloc[days],
-                durations.service,
-                edges=watch.edges,
-                patience=durations.patience,
-                confidence=settings.confidence,
-                replications=math.ceil(max(runs, 1 + 10 / len(days))),
-                rng=SEED,
-                **targets,
-            ).servers
-            if watch.days is None or not (replay := replayer.run(servers, within, days)).days:
-                break
-            excess = {name: _missed(name, replay.overall(name)) / allowed[name] for name in aims}
-            if max(excess.values(), default=0) <= 1:
-                break
-            aims = {name: aims[name] / np.clip(1.03 * excess[name], 1, 4) for name in aims}
-        return servers
-
-    spare = totals.astype(np.int64)
-    spare[replayer.rows] = 0
-    if np.count_nonzero(spare) >= _ENOUGH_DAYS_TO_FIT / 2:
-        sample = fair_sample(spare, FITTED_CUSTOMERS, _ENOUGH_DAYS_TO_FIT)
-        servers = fitted_to(sample)
-        replay = replayer.run(servers, within)
-        return DaysPlan(Schedule(watch.edges, servers), len(sample), replay, replay)
-    # Alternate days of each weekday, so that the halves are alike whichever weekdays were chosen.
-    dealt = rows[np.argsort(pd.DatetimeIndex(watch.table.index).day_of_week[rows], kind="stable")]
-    one, other = np.sort(dealt[::2]), np.sort(dealt[1::2])
-    halves = [replayer.run(fitted_to(a), within, b) for a, b in ((one, other), (other, one))]
-    held_out = Replay(halves[0].counts + halves[1].counts, len(rows))
-    servers = fitted_to(rows)
-    replay = replayer.run(servers, within)
-    return DaysPlan(Schedule(watch.edges, servers), len(rows), replay, held_out)
+        start=-np.inf if always_open else 0.0,
+        **settings.targets,
+    )
+    return np.where(watch.watched, plan.servers, 0)

@@ -1,166 +1,129 @@
-"""Run the recorded arrivals through a plan, with service times and patience drawn at random."""
+"""Run simulated and recorded days through plans, with service and patience drawn at random."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from ..._validate import Floats, Ints
-from ...queues.fcfs import run_queue
-from ...queues.schedule import Schedule
+from ...arrivals.rates import StepRate
+from ...arrivals.simulation import simulate_arrivals
+from ...queues._tally import ARRIVALS, DELAYED, LATE, LOST, estimates, share_limits, sums
 from .analysis import SEED
+from .crowds import Crowd
 from .durations import Durations
 from .watching import Watch
 
-# The budget keeps the panel's answer to a few seconds, but never at the cost of a fair sample.
-REPLAYED_CUSTOMERS = 300_000
-FEWEST_REPLAYED_DAYS = 20
-_FEWEST_REPLAYED_CUSTOMERS = 100_000
 _FEWEST_DAYS_FOR_LIMITS = 10
-TALLIES = ("arrivals", "delayed", "abandoned", "in_time")
-MEASURES = {
-    "delay_probability": "delayed",
-    "service_level": "in_time",
-    "abandon_probability": "abandoned",
-}
+_MISSES = {"delay_probability": DELAYED, "service_level": LATE, "abandon_probability": LOST}
 
 
 @dataclass(frozen=True, eq=False)
 class Replay:
-    """``counts`` has the `TALLIES` by day and interval; days that were not run have zeros."""
+    """``totals`` is the tally of an average run, by interval and by day that was replayed."""
 
-    counts: Ints
+    totals: Floats
     of_days: int  # the days with arrivals that it stands for
 
     @property
     def days(self) -> int:
-        return int(self.counts.any(axis=(1, 2)).sum())
+        return int(self.totals.shape[2])
 
     @property
     def tally(self) -> pd.DataFrame:
-        return pd.DataFrame(self.counts.sum(axis=0), columns=list(TALLIES))
+        arrivals, delayed = self.totals[[ARRIVALS, DELAYED]].sum(axis=2)
+        return pd.DataFrame({"arrivals": arrivals, "delayed": delayed})
 
     def overall(self, measure: str) -> float:
-        totals = self.tally.sum()
-        return float(totals[MEASURES[measure]] / totals["arrivals"])
+        return float(_share(measure, self.totals.sum(axis=(1, 2))))
+
+    def by_bin(self, measure: str) -> "pd.Series[float]":
+        return pd.Series(_share(measure, self.totals.sum(axis=2)))
 
     def limits(self, measure: str) -> tuple[float, float] | None:
         """95% limits for the long run of such days, from how much they differ; None for a few."""
         if self.days < _FEWEST_DAYS_FOR_LIMITS:
             return None
-        daily = self.counts.sum(axis=1)[self.counts.any(axis=(1, 2))]
-        share, arrivals = self.overall(measure), daily[:, 0]
-        residuals = daily[:, TALLIES.index(MEASURES[measure])] - share * arrivals
-        error = residuals.std(ddof=1) / arrivals.mean() / math.sqrt(self.days)
-        reach = float(special.stdtrit(self.days - 1, 0.975) * error)
-        return max(share - reach, 0.0), min(share + reach, 1.0)
+        _, low, high = share_limits(sums(self.totals.sum(axis=1))[:, _MISSES[measure]], self.days)
+        low, high = (1 - high, 1 - low) if measure == "service_level" else (low, high)
+        return float(low), float(high)
 
-    def by_bin(self, measure: str) -> "pd.Series[float]":
-        tally = self.tally
-        return tally[MEASURES[measure]] / tally["arrivals"]
+
+def _share(measure: str, totals: Floats) -> Floats:
+    with np.errstate(invalid="ignore"):
+        missed: Floats = totals[_MISSES[measure]] / totals[ARRIVALS]
+    return 1 - missed if measure == "service_level" else missed
 
 
 def never_closes(watch: Watch) -> bool:
     return math.isclose(np.ptp(watch.edges), 24) and bool(watch.watched.all())
 
 
-def warm_up_bins(watch: Watch, durations: Durations) -> int:
-    """A service that never closes is not empty at midnight, so the evening is run first."""
-    if not never_closes(watch):
-        return 0
-    mean = float(durations.service.mean())
-    memory = 4 * (mean + float(durations.service.var()) / mean)
-    return math.ceil(min(memory, 96) / float(np.diff(watch.edges)[0]))
+class _Timeline:
+    """The intervals of a run. A service that never closes is warmed up on its evening first."""
+
+    def __init__(self, watch: Watch, durations: Durations) -> None:
+        size, width = len(watch.edges) - 1, float(np.diff(watch.edges)[0])
+        mean = float(durations.service.mean())
+        memory = min(4 * (mean + float(durations.service.var()) / mean), 96)
+        self.warm_up = math.ceil(memory / width) * never_closes(watch)
+        self.bins = np.arange(-self.warm_up, size) % size
+        self.edges: Floats = width * np.arange(len(self.bins) + 1.0)
+        # Staff stay on into an interval that nobody watched, to finish with those who are there.
+        self.staffed_as = np.maximum.accumulate(watch.watched * np.arange(size))[self.bins]
 
 
-def running_order(watch: Watch, servers: Ints, warm_up: int) -> tuple[Schedule, Ints]:
-    """The schedule from the start of the warm-up, and the interval of the day for each level."""
-    bins = np.arange(-warm_up, len(servers)) % len(servers)
-    # Staff stay on into an interval that nobody watched, to finish with those who are there.
-    latest = np.maximum.accumulate(np.where(watch.watched, np.arange(len(servers)), 0))
-    edges = np.diff(watch.edges)[0] * np.arange(len(bins) + 1)
-    return Schedule(edges, servers[latest][bins]), bins
+class Simulator:
+    """Poisson days at the estimated rate. Every plan meets the same customers."""
 
+    def __init__(self, watch: Watch, rates: Floats, durations: Durations, days: int) -> None:
+        self.days, self._edges, self._line = days, watch.edges, _Timeline(watch, durations)
+        edges, rng = self._line.edges, np.random.default_rng(SEED)
+        rate = StepRate(edges, rates[self._line.bins])
+        runs = simulate_arrivals(rate, edges[-1], replications=days, rng=rng)
+        self._crowd = Crowd(runs, edges, durations, rng)
 
-def fair_sample(totals: Ints, customers: int, fewest_days: int) -> Ints:
-    """Every day with arrivals, or as many as ``customers`` allows, from the quiet to the busy."""
-    ranked = np.argsort(totals, kind="stable")[(totals == 0).sum() :]
-    affordable = np.clip(customers / totals[ranked].mean(), fewest_days, 1000)
-    wanted = min(int(affordable), len(ranked))
-    return np.sort(ranked.take((2 * np.arange(wanted) + 1) * len(ranked) // (2 * wanted)))
-
-
-@dataclass(frozen=True, eq=False)
-class _Day:
-    """The customers of one run. Those before ``counted`` only warm the queue up."""
-
-    row: int
-    arrivals: Floats
-    services: Floats
-    patience: Floats | None
-    counted: slice
-    bins: Ints
+    def run(self, servers: Ints, within: float) -> pd.DataFrame:
+        """As the ``by_bin`` of `simulate_queue`."""
+        levels = np.tile(servers[self._line.staffed_as], (self.days, 1))
+        totals = self._crowd.tally(np.arange(self.days), levels, within)[:, self._line.warm_up :]
+        found = estimates(sums(totals), self.days, service_level=True)
+        return pd.DataFrame({"start": self._edges[:-1], "end": self._edges[1:], **found})
 
 
 class Replayer:
-    """Draws the customers once, so that plans are compared on the very same ones."""
+    """Recorded day k is run ``repeats[k]`` times. Every plan meets the same customers."""
 
-    def __init__(self, watch: Watch, durations: Durations) -> None:
-        self._watch, self._durations = watch, durations
-        self._warm_up = warm_up_bins(watch, durations)
-        self._totals = watch.table.to_numpy().sum(axis=1)
-        self.rows = fair_sample(self._totals, REPLAYED_CUSTOMERS, FEWEST_REPLAYED_DAYS)
-        # A short or quiet log is replayed several times, to average out the service times.
-        repeats = (
-            min(_FEWEST_REPLAYED_CUSTOMERS, REPLAYED_CUSTOMERS) // self._totals[self.rows].sum()
-        )
-        rows = np.tile(self.rows, np.clip(repeats, 1, 400 // len(self.rows) + 1))
+    def __init__(self, watch: Watch, durations: Durations, repeats: Ints) -> None:
+        self._watch, self._line = watch, _Timeline(watch, durations)
+        self._day_of_run = np.repeat(np.arange(len(repeats)), repeats)
         rng = np.random.default_rng(SEED)
-        self._days = [self._draw(row, rng) for row in rows]
-        self._asked: object = None
-        self._answer: Replay
+        runs = [self._arrivals(day, rng) for day in self._day_of_run.tolist()]
+        self._crowd = Crowd(runs, self._line.edges, durations, rng)
 
-    def _arrivals(self, row: int, rng: np.random.Generator) -> Floats:
-        """Hours since opening. Times rounded to a tick would come as a batch, so are spread."""
-        watch = self._watch
+    def _arrivals(self, day: int, rng: np.random.Generator) -> Floats:
+        """Times rounded to a tick would come as a batch, so are spread over it."""
+        watch, lead = self._watch, self._line.edges[self._line.warm_up]
         if watch.days is not None:
-            times, tick = watch.days.times[row] - watch.edges[0], watch.days.resolution
+            times, tick = watch.days.times[day] - watch.edges[0], watch.days.resolution
         else:
-            counts = (watch.table if watch.finest is None else watch.finest).iloc[row].to_numpy()
+            counts = (watch.table if watch.finest is None else watch.finest).iloc[day].to_numpy()
             tick = np.ptp(watch.edges) / len(counts)
             times = np.repeat(tick * np.arange(len(counts)), counts)
-        return np.sort(times + tick * rng.random(len(times)))
+        own = times + tick * rng.random(len(times))
+        repeated = np.concatenate([own - 24 * k for k in range(math.ceil(lead / 24) + 1)])
+        return np.sort(repeated[repeated >= -lead] + lead)
 
-    def _draw(self, row: int, rng: np.random.Generator) -> _Day:
-        own, lead = self._arrivals(row, rng), self._warm_up * np.diff(self._watch.edges)[0]
-        repeated = np.concatenate([own - 24 * k for k in range(math.ceil(lead / 24), -1, -1)])
-        arrivals = np.sort(repeated[repeated >= -lead] + lead)
-        service, patience = self._durations.service, self._durations.patience
-        counts = self._watch.table.to_numpy()[row]
-        return _Day(
-            row,
-            arrivals,
-            service.rvs(size=arrivals.size, random_state=rng),
-            None if patience is None else patience.rvs(size=arrivals.size, random_state=rng),
-            slice(len(arrivals) - len(own), None),
-            np.repeat(np.arange(len(counts)), counts),
-        )
+    def tallies(self, trials: Sequence[tuple[Ints, Ints]], within: float) -> list[Floats]:
+        """For each (servers, days), the tally by interval, day and run.
 
-    def run(self, servers: Ints, within: float, rows: Ints | None = None) -> Replay:
-        """``rows`` are the days of the table to keep to; all by default."""
-        schedule, _ = running_order(self._watch, servers, self._warm_up)
-        chosen = set((np.flatnonzero(self._totals) if rows is None else rows).tolist())
-        # A plan is checked on the days that it was fitted to, and then reported on the same ones.
-        if (asked := (servers.tolist(), within, chosen)) == self._asked:
-            return self._answer
-        counts = np.zeros((*self._watch.table.shape, len(TALLIES)), np.int64)
-        for day in (day for day in self._days if day.row in chosen):
-            queue = run_queue(day.arrivals, day.services, schedule, patience=day.patience)
-            waits, left = (queue.starts - day.arrivals)[day.counted], queue.abandoned[day.counted]
-            everyone = np.ones(len(waits), bool)
-            for k, who in enumerate((everyone, left | (waits > 0), left, waits <= within)):
-                counts[day.row, :, k] += np.bincount(day.bins[who], minlength=len(servers))
-        self._asked, self._answer = asked, Replay(counts, len(chosen))
-        return self._answer
+        The days of one trial must be in order, and repeated equally often.
+        """
+        runs = [np.flatnonzero(np.isin(self._day_of_run, days)) for _, days in trials]
+        sizes = list(map(len, runs))
+        levels = np.repeat([servers[self._line.staffed_as] for servers, _ in trials], sizes, axis=0)
+        totals = self._crowd.tally(np.concatenate(runs), levels, within)[:, self._line.warm_up :]
+        parts = zip(np.split(totals, np.cumsum(sizes)[:-1], axis=2), trials, strict=True)
+        return [part.reshape(*part.shape[:2], len(days), -1) for part, (_, days) in parts]

@@ -26,7 +26,7 @@ STAGES = {
     "records": _READING,
     "pattern": (*_READING, *_DAYS),
     "durations": (*_READING, *_ASSUMED, *_MEASURED),
-    "customers": (*_READING, *_DAYS, *_ASSUMED, *_MEASURED),
+    "customers": (*_READING, *_DAYS, *_ASSUMED, *_MEASURED, "fewest_customers"),
     "plan": (*_READING, *_DAYS, *_ASSUMED, *_MEASURED, *_TARGETS),
 }
 
@@ -134,6 +134,12 @@ class WorkbenchSettings:
         """The targets on waiting that are set, by the measure that each is for."""
         measures = ("delay_probability", "service_level", "abandon_probability")
         return {name: self.targets[name] for name in measures if self.targets[name] is not None}
+
+    @property
+    def fewest_customers(self) -> float:
+        """A target stricter than 1% takes more customers, before enough are seen to miss it."""
+        misses = [1 - g if name == "service_level" else g for name, g in self.goals.items()]
+        return round(500 / min([0.01, *misses]))
 
     def for_new_file(self) -> "WorkbenchSettings":
         """What was assumed and the targets carry over; columns and days do not."""

@@ -11,7 +11,7 @@ from ..reading.table import Table
 from .analysis import Pattern, pattern_of
 from .durations import Durations, durations_of
 from .loading import Records, records_of
-from .planning import Plan, make_plan, replayer_for
+from .planning import Plan, customers_of, make_plan
 from .settings import STAGES, WorkbenchSettings
 
 Result = TypeVar("Result")
@@ -68,8 +68,10 @@ class Stages:
         durations = self._stage("durations", settings, lambda: durations_of(records, settings))
         pattern = self._stage("pattern", settings, lambda: pattern_of(records, settings))
         if not pattern.daily_only:
-            replayer = self._stage("customers", settings, lambda: replayer_for(pattern, durations))
+            customers = self._stage(
+                "customers", settings, lambda: customers_of(pattern, durations, settings)
+            )
             plan = self._stage(
-                "plan", settings, lambda: make_plan(pattern, durations, replayer, settings)
+                "plan", settings, lambda: make_plan(pattern, durations, customers, settings)
             )
         return Analysis(**vars(pattern), choices=settings, durations=durations, plan=plan)
