@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .. import _validate as check
-from .._clock import DAY, HOUR, MINUTE, SECOND, WEEKDAYS
+from .._clock import DAY, HOUR, MINUTE, SECOND, WEEKDAYS, without_drift
 from .._validate import Floats, Ints
 
 MOST_CELLS = 20_000_000
@@ -138,11 +138,7 @@ def interval_counts(counts: "pd.Series[Any]") -> tuple[Ints, Floats]:
             f"counts must be a Series indexed by time, got {type(counts).__name__}; choose one"
             " column of a table, or use split_days for time stamps"
         )
-    clock = local_clock(as_stamps("the index of counts", counts.index))
-    # Times filled down in a spreadsheet drift, by a millisecond in a few thousand rows.
-    seconds = (clock + SECOND // 2) // SECOND * SECOND
-    if (np.abs(clock - seconds) < SECOND // 4).all():
-        clock = seconds
+    clock = without_drift(local_clock(as_stamps("the index of counts", counts.index)))
     known = counts.notna().to_numpy()
     if not known.any():
         raise ValueError("counts is empty or all missing")

@@ -46,6 +46,7 @@ def read_arrivals(
     time: TimeColumns | None = None,
     dayfirst: bool | None = None,
     unit: str | None = None,
+    pm_before: float | None = None,
     gaps: bool | None = None,
     one_per: Column | None = None,
     sheet: str | None = None,
@@ -66,7 +67,11 @@ def read_arrivals(
         What times or gaps written as plain numbers measure: "days", "hours", "minutes", "seconds",
         "milliseconds", "microseconds" or "nanoseconds". The index is then time stamps, counted
         from 1970 (UTC), from a spreadsheet's 1900, or from midnight, as the size of the numbers
-        shows. "minutes" also reads 04:12 as minutes and seconds; "hh.mm" reads 8.42 as 08:42.
+        shows. "minutes" also reads 04:12 as minutes and seconds. "hh.mm", "hhmm" and "hhmmss" read
+        8.42, 842 and 84200 as 08:42.
+    pm_before : float, optional
+        On a 12-hour clock with no AM or PM, times of day before this hour are PM; 0 takes all as
+        written. By default it is 7, if that is what puts seven or more rows in order.
     gaps : bool, optional
         Whether the column holds the time since the last arrival, to be added up. By default a name
         such as "interarrival" says so.
@@ -105,7 +110,7 @@ def read_arrivals(
     >>> print(log.index[0], log["Minutes"].tolist())
     2024-03-15 09:30:00 [12.0, 4.5]
     """
-    hints = TimeHints(dayfirst=dayfirst, unit=unit, gaps=gaps)
+    hints = TimeHints(dayfirst=dayfirst, unit=unit, gaps=gaps, pm_before=pm_before)
     table = open_table(source, sheet=sheet, encoding=encoding, decimal=decimal)
     log = arrivals_of(table, time, hints, one_per)
     _finish(log, table.notes)
@@ -119,6 +124,7 @@ def read_counts(
     count: Column | None = None,
     dayfirst: bool | None = None,
     unit: str | None = None,
+    pm_before: float | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -138,6 +144,8 @@ def read_counts(
         Whether 01/02/2024 is in February. Needed only when no date in the column settles it.
     unit : str, optional
         What starts written as plain numbers measure, as in `read_arrivals`.
+    pm_before : float, optional
+        The hour before which starts with no AM or PM are PM, as in `read_arrivals`.
     sheet : str, optional
         The sheet of a workbook. By default the only visible one that holds a table.
     encoding : str, optional
@@ -170,7 +178,7 @@ def read_counts(
     >>> print(counts.idxmax(), counts.tolist())
     2024-03-15 09:00:00 [12, 30, 9, 41]
     """
-    hints = TimeHints(dayfirst=dayfirst, unit=unit)
+    hints = TimeHints(dayfirst=dayfirst, unit=unit, pm_before=pm_before)
     table = open_table(source, sheet=sheet, encoding=encoding, decimal=decimal)
     counts = counts_by_start(table, count_cells(table, time, count, hints))
     _finish(counts, table.notes)

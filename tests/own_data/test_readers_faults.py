@@ -211,7 +211,7 @@ def test_what_is_skipped_is_made_known(form, note):
     [
         ("date,lag,n|2024-03-15,0:00:30,4", "time of day from 'lag'"),
         ("date,1,2,3|2024-03-15,4,5,6", "columns 1 to 3 as hours"),
-        ("time,n|3/15/2024 12:00,4|3/15/2024 1:00,5", "no AM or PM has been lost"),
+        ("time,n|3/15/2024 12:00,4|3/15/2024 1:00,5", "no AM or PM"),
         ("time,n|2024-03-15T09:00Z,4", "marked as UTC"),
     ],
 )
@@ -292,4 +292,4 @@ def test_stamps_written_as_one_number_are_times(stamps):
 def test_a_column_of_interval_ends_draws_a_note(name, noted):
     text = f"{name},calls\n2024-01-01 09:00,5\n2024-01-01 10:00,6\n"
     notes = lk.read_counts(io.BytesIO(text.encode())).attrs["notes"]
-    assert any("If it is the end" in note for note in notes) == noted
+    assert any("one interval earlier" in note for note in notes) == noted

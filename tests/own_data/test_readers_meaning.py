@@ -17,6 +17,7 @@ from tests.own_data.reading_samples import workbook
 
 pytestmark = pytest.mark.filterwarnings("ignore::lecturekit.own_data.readers.ReadingWarning")
 
+OVER_NOON = "10:00|11:00|11:45|12:30|1:15|2:00|3:00"
 GAPS = [3.5, 0.4, 1.1, 9.6, 0.2, 2.0, 0.7, 5.5, 1.3, 0.7]
 
 
@@ -31,7 +32,7 @@ def times(content, **options):
 
 def advice(message):
     """The arguments that a message spells out, as a reader would copy them."""
-    found = re.findall(r"(\w+)=('[^']*'|\([^)]*\)|True|False)", str(message))
+    found = re.findall(r"(\w+)=('[^']*'|\([^)]*\)|True|False|\d+)", str(message))
     return [{name: ast.literal_eval(value)} for name, value in found]
 
 
@@ -40,8 +41,11 @@ def advice(message):
     [
         ("date,time|240611,10:05|240611,10:20", ["2011-06-24", "2024-06-11"]),
         ("time|05/06/2024 9:00", ["2024-06-05", "2024-05-06"]),
-        ("date,time|2024-06-11,9.30|2024-06-11,10.45", ["10:45:00", "10:27:00"]),
+        ("date,time|2024-06-11,9.30|2024-06-11,10.45", ["10:27:00", "10:45:00"]),
         ("date,time|2024-06-11,32400|2024-06-11,36030", ["2024-06-11 10:00:30"]),
+        ("date,time|2024-06-11,090042|2024-06-11,141505", ["14:15:05"]),
+        ("date,time|2024-06-11,081542|2024-06-11,082000", ["08:20:00", "22:46:40"]),
+        ("date,time|2024-06-11,570|2024-06-11,975", ["16:15:00", "00:16:15"]),
         ("time|05:10|21:40|47:30", ["00:47:30"]),
         ("x|" + "|".join(map(str, GAPS)), ["25.0", "9.6"]),
         ("gap|1:30|0:45", ["00:02:15", "02:15:00"]),
@@ -128,9 +132,20 @@ def test_a_given_unit_wins_over_a_name():
             ["11 09:00:00", "11 09:30:00", "12 08:00:00", "12 08:10:00"],
         ),
         ("Day,time|1,9:30|1,9:40|2,9:10", {}, ["01 09:30:00", "01 09:40:00", "02 09:10:00"]),
-        ("time|11:45|12:30|1:15", {}, ["11.75", "12.5", "13.25"]),
-        ("date,time|2024-06-11,12:30|2024-06-11,1:15", {}, ["12:30:00", "13:15:00"]),
+        (f"time|{OVER_NOON}", {}, ["10.0", "11.0", "11.75", "12.5", "13.25", "14.0", "15.0"]),
+        ("date,time|2024-06-11,12:30|2024-06-11,1:15", {}, ["01:15:00", "12:30:00"]),
         ("date,time|2024-06-11,12:30|2024-06-12,1:15", {}, ["12:30:00", "01:15:00"]),
+        (
+            "date,hour|2024-06-11,11|2024-06-11,12|2024-06-11,1",
+            {"pm_before": 2},
+            ["11:00:00", "12:00:00", "13:00:00"],
+        ),
+        ("time|1:15|3:40", {"pm_before": 7}, ["13.25", "15.666666666666666"]),
+        ("time|6:30 AM|9:00 AM", {"pm_before": 7}, ["6.5", "9.0"]),
+        ("date,hour,half|2024-06-11,9,AM|2024-06-11,2,PM", {}, ["09:00:00", "14:00:00"]),
+        ("date,time,shift|2024-06-11,11:30,PM|2024-06-11,14:00,PM", {}, ["11:30:00", "14:00:00"]),
+        ("time,a,b,c,d|11:30,AM,to,12:00,PM|1:00,PM,to,1:30,PM", {}, ["11.5", "13.0"]),
+        ("time|842|1405", {"unit": "hhmm"}, ["08:42:00", "14:05:00"]),
         ("date,time|110624,9:30", {"dayfirst": True}, ["2024-06-11 09:30:00"]),
         ("date,time|180624,9:30", {}, ["2024-06-18 09:30:00"]),
     ],
@@ -305,11 +320,43 @@ def test_unix_time_is_found_under_its_usual_names(name):
 @pytest.mark.parametrize("newest_first", [False, True])
 def test_a_running_total_is_not_taken_for_counts_in_silence(newest_first):
     def notes(counts):
-        rows = [f"2024-06-11 {9 + k}:00,{count}" for k, count in enumerate(counts)]
+        rows = [f"2024-06-{11 + k // 9} {9 + k % 9}:00,{count}" for k, count in enumerate(counts)]
         content = "time,visitors|" + "|".join(rows[::-1] if newest_first else rows)
         return " ".join(lk.read_counts(file(content)).attrs["notes"])
 
     counts = [12, 30, 0, 25, 41, 18, 22, 9, 14]
     assert "running total" in notes(np.cumsum(counts))
+    assert "running total" in notes(np.tile(np.cumsum(counts), 4))  # reset now and then
     assert not notes(counts)
     assert not notes([20] * 9)
+
+
+@pytest.mark.parametrize(
+    ("content", "assumed", "otherwise"),
+    [
+        (f"time|{OVER_NOON}", "15.0", "12.5"),
+        ("time|11:45|12:30|1:15", "12.5", "13.25"),
+        ("time|1:15:00|12:30:00|2:00:00|11:00:00", "12.5", "14.0"),
+        ("time|03:30|05:00|07:15|09:00", "9.0", "00:09:00"),
+        ("t|5|1|6|3|8|4|9|7", "9.0", "43.0"),
+        ("case,time|A,9:00|B,9:10|A,9:01|C,9:30|C,9:31", "9.516", "9.5"),
+    ],
+)
+def test_the_note_on_a_guess_leads_to_the_other_reading(content, assumed, otherwise):
+    (note,) = (n for n in lk.read_arrivals(file(content)).attrs["notes"] if "Assumed:" in n)
+    assert assumed in times(content)[-1]
+    (given,) = advice(note)
+    assert times(content, **given)[-1].endswith(otherwise)
+    assert note not in lk.read_arrivals(file(content), **given).attrs["notes"]
+
+
+def test_a_mistyped_number_among_clock_times_is_named():
+    with pytest.raises(ValueError, match="row 3, column 'time': '975' is not a time of day"):
+        times("date,time|2024-06-11,930|2024-06-11,975|2024-06-11,1010")
+
+
+def test_hours_that_end_at_24_are_not_said_to_need_moving_again():
+    rows = "|".join(f"2024-06-11,{hour},{hour % 3}" for hour in range(1, 25))
+    counts = lk.read_counts(file(f"date,hour ending,calls|{rows}"))
+    assert counts.index.hour.tolist() == list(range(24))
+    assert "earlier" not in " ".join(counts.attrs["notes"])

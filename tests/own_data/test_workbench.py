@@ -2,12 +2,14 @@
 
 import base64
 import datetime as dt
+import html
 import io
 import json
 import re
 from pathlib import Path
 
 import ipywidgets
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -17,6 +19,7 @@ from lecturekit.own_data.workbench import sampling
 from lecturekit.own_data.workbench.controls import UNSET
 from lecturekit.own_data.workbench.settings import NAMES, STAGES
 from lecturekit.own_data.workbench.verdicts import BetweenDays
+from tests.own_data.workbench_samples import counted, watched
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
 real_files = pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is absent")
@@ -273,3 +276,40 @@ def test_technion_months(month):
         assert (found.served, found.waited, found.gave_up) == (27_077, 18_028, 3_932)
         assert found.patience.sf(60 / 3600) == pytest.approx(0.8214, abs=5e-5)
     assert "servers_for_days" in panel.table
+
+
+def _log(spans, rate=40):
+    return pd.DataFrame(index=watched(spans, rate))
+
+
+_DAYS = [(24 * day + 9, 24 * day + 17) for day in range(9)]
+GUESSED = {
+    "lost PM": "time\n" + "\n".join(f"{h}:{m}0" for h in (11, 12, 1) for m in range(6)),
+    "a count with no telling name": counted(watched(_DAYS[:2], 9)).rename("gate B").to_csv(),
+    "a count beside irregular times": _log(_DAYS[:1]).assign(people=2).to_csv(),
+    "rows that share a ticket": _log(_DAYS[:1])
+    .assign(order=lambda log: np.arange(len(log)) // 2)
+    .to_csv(),
+    "own hours": _log([(9, 10), (36, 37)], 90).to_csv(),
+    "a short day": _log([*_DAYS[:4], (105, 109), *_DAYS[5:]]).to_csv(),
+    "a few arrivals": _log([(9, 10)], 20).to_csv(),
+    "rare arrivals": _log([(0, 24 * 40)], 0.05).to_csv(),
+    "no zeros": counted(watched(_DAYS, 2)).to_csv(),
+}
+
+
+@pytest.mark.parametrize("content", GUESSED.values(), ids=GUESSED)
+@pytest.mark.slow
+def test_every_button_under_a_guess_settles_it(content):
+    def opened():
+        return lk.workbench(io.BytesIO(content.encode()))
+
+    first = opened()
+    shown, *buttons = first.guesses.children[0].children
+    label = html.unescape(re.search("<i>(.*)</i>", shown.value)[1])
+    assert label in first.report.value.replace("&#x27;", "'")
+    for place, button in enumerate(buttons, 1):
+        panel = opened()
+        panel.guesses.children[0].children[place].click()
+        assert shown.value not in [line.children[0].value for line in panel.guesses.children]
+        assert panel.table.equals(first.table) == (button.description == "Yes")

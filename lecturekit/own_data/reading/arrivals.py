@@ -22,8 +22,8 @@ def arrivals_of(
     index = read_times(table, used, hints)
     if one_per is not None:
         index = rows.keep_first(table, index, one_per)
-    elif doubt := rows.repeated_cases(table, used, index):
-        table.note(doubt.note)
+    else:
+        rows.check_cases(table, used, index, may_ask=False)
     if rows.evidence_of_counts(table, used, index) != "none":
         name = words.quoted(table.names[rows.possible_counts(table, used)[0]])
         table.note(f"Took each row as one arrival. If {name} counts them, use read_counts.")

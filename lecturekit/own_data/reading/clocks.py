@@ -1,7 +1,7 @@
 """The time of day of every row."""
 
 import re
-from dataclasses import replace
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -9,25 +9,30 @@ import pandas as pd
 
 from ..._clock import DAY, HOUR, MINUTE, SECOND
 from ..._validate import Ints
-from . import words
+from . import units, words
 from .cells import Mask, Texts, kind_of
 from .dates import all_numbers
 from .questions import Answers, Reject
 from .stamps import ABSENT, Stamps, split_stamps, zone_note
 from .table import Table
-from .units import could_be_dotted, in_microseconds
 
+HOURS_ENDING = "The hours run up to 24, so hour 1 was read as 00:00 to 01:00."
 _HOUR_LABEL = re.compile(r"(?i)(?:h|hr|hour)?[ _]?(\d\d?)(?: ?[-–] ?\d\d?)? ?(?:h|uhr)?")
 _HALF = re.compile(r"(?i)[ap]\.?m\b")
+_LINKS = ("am", "pm", "-", "–", "to")
+_FEWEST_STEPS = 6
+_USUAL_UNITS = {
+    "days": "fractions of a day",
+    "hours": "hours",
+    "hhmm": "hhmm: 930 is 09:30",
+}
 
 
-def read_clocks(
-    table: Table, column: int, unit: str | None = None, days: Ints | None = None
-) -> Ints:
-    """Microseconds since midnight. ``days`` are those of the rows, from another column."""
-    if table.kind(column) == "number":
+def read_clocks(table: Table, column: int, unit: str | None = None) -> Ints:
+    """Microseconds since midnight."""
+    if table.kind(column) == "number" and not _halves_follow(table, column):
         if unit:
-            return in_microseconds(all_numbers(table, column), unit)
+            return units.in_microseconds(all_numbers(table, column), unit)
         return _numbered_clocks(table, column)
     if table.kind(column) == "text":
         codes, labels = pd.factorize(table.text(column))
@@ -36,7 +41,7 @@ def read_clocks(
             table.reject(column, bad[codes], problem, answers)
 
         return clock_labels(labels, reject, table.notes)[codes]
-    stamps = split_column(table, column, days)
+    stamps = split_column(table, column)
     table.reject(column, stamps.dates != ABSENT, "is a date; time= takes (date, time of day)")
     return stamps.clocks
 
@@ -57,102 +62,91 @@ def clock_labels(labels: Texts, reject: Reject, notes: list[str]) -> Ints:
 
 def _hour_starts(clocks: Ints, notes: list[str]) -> Ints:
     if clocks.max() == DAY and clocks.min() > 0:
-        notes.append("The hours run up to 24, so hour 1 was read as 00:00 to 01:00.")
+        notes.append(HOURS_ENDING)
         return clocks - HOUR
     return clocks
 
 
-def split_column(table: Table, column: int, days: Ints | None = None) -> Stamps:
-    """A column's stamps, with the AM or PM that a neighbouring column may hold for them."""
-    reject = partial(table.reject, column)
-    cells = table.text(column)
-    stamps = split_stamps(cells, reject)
-    if HOUR <= stamps.clocks.min() <= stamps.clocks.max() < 13 * HOUR:
-        end = end_of_range(table, column)
-        if _halves_follow(table, column):
-            table.note(f"Took AM and PM from {words.quoted(table.names[column + 1])}.")
-            halves = table.text(column + 1)
-            known = np.isin(np.char.upper(halves.astype("U3")), ["AM", "PM"])
-            table.reject(column + 1, ~known, "is not AM or PM")
-            stamps = split_stamps(cells + " " + halves, reject)
-        elif end and _HALF.search(table.sample(end)[0]) and not _HALF.search(cells[0]):
-            table.note("Took AM and PM from the end of each interval.")
-            stamps = split_stamps(cells + "-" + table.text(end), reject)
-        else:
-            stamps = _with_lost_pm(table, stamps, stamps.dates if days is None else days)
+def rest_of_time(table: Table, column: int) -> range:
+    """The further columns of a time that is spread over cells: 9:30, AM or 1:00, -, 1:30PM."""
+    rows = [table.cells(k)[column : column + 5] for k in range(min(len(table.rows), 20))]
+    linked = [row for row in rows if row[1:] and row[1].casefold() in _LINKS]
+    for width in range(len(rows[0]), 1, -1):
+        joined = [" ".join(row[:width]) for row in linked if row[width - 1]]
+        if 2 * sum(kind_of(text) in ("clock", "date") for text in joined) > len(rows):
+            return range(column + 1, column + width)
+    return range(0)
+
+
+def _has_halves(table: Table, columns: Iterable[int]) -> bool:
+    return any(_HALF.search(cell) for i in columns for cell in table.sample(i)[:3])
+
+
+def _halves_follow(table: Table, column: int) -> bool:
+    """Beside a 24-hour clock, a column of AM and PM only names the shift."""
+    if not _has_halves(table, rest_of_time(table, column)):
+        return False
+    if table.kind(column) == "number":
+        return bool(all_numbers(table, column).max() <= 12)
+    clocks = split_stamps(table.text(column), partial(table.reject, column)).clocks
+    return bool(HOUR <= clocks.min() <= clocks.max() < 13 * HOUR)
+
+
+def split_column(table: Table, column: int) -> Stamps:
+    """A column's stamps, with the AM or PM that later columns may hold for them."""
+    cells, last = table.text(column), column
+    for last in rest_of_time(table, column) if _halves_follow(table, column) else ():
+        cells = cells + " " + table.text(last)
+    if last != column:
+        table.note(f"Took AM and PM from {words.quoted(table.names[last])}.")
+        cells = np.array([cell.strip() for cell in cells], dtype=object)
+    stamps = split_stamps(cells, partial(table.reject, last))
     if stamps.zones:
         table.note(zone_note(stamps.zones))
     return stamps
 
 
-def _with_lost_pm(table: Table, stamps: Stamps, days: Ints) -> Stamps:
-    """People write 12:55 and then 1:05. That shows if it puts every day's rows in order."""
-    clocks, same_day = stamps.clocks, np.diff(days) == 0
-    mended = clocks + 12 * HOUR * (clocks < 7 * HOUR)
-    falls = same_day & (np.diff(clocks) < 0)
-    if falls.any() and clocks.max() >= 11 * HOUR and (np.diff(mended)[same_day] >= 0).all():
-        table.guess(
-            "times before 7:00 are PM",
-            "The clock runs past noon and starts again, so times before 7:00 were read as PM. If "
-            "no AM or PM has been lost, sort the rows by time.",
-        )
-        return replace(stamps, clocks=mended)
-    if clocks.min() < 2 * HOUR and clocks.max() >= 12 * HOUR:
-        table.guess(
-            "no PM lost", "The hours run from 1 to 12. Check that no AM or PM has been lost."
-        )
-    return stamps
-
-
-def end_of_range(table: Table, column: int) -> int | None:
-    """The column of ends, where intervals are spread over cells as 11:00, -, 11:30."""
-    if column + 2 >= len(table.names):
-        return None
-    between = table.columns[column + 1][:50].tolist()
-    dashed = 2 * sum(cell in ("-", "–", "to") for cell in between) > len(between)
-    return column + 2 if dashed and table.kind(column + 2) == "clock" else None
-
-
-def _halves_follow(table: Table, column: int) -> bool:
-    sample = table.sample(column + 1) if column + 1 < len(table.names) else []
-    return 2 * sum(cell.upper() in ("AM", "PM") for cell in sample) > len(sample)
+def with_lost_pm(table: Table, column: int, clocks: Ints, days: Ints, before: float | None) -> Ints:
+    """People write 12:55 and then 1:05. Times ``before`` that hour are in the afternoon."""
+    in_doubt = HOUR <= clocks.min() < 7 * HOUR and 11 * HOUR <= clocks.max() < 13 * HOUR
+    if not (in_doubt if before is None else before):
+        return clocks
+    if _has_halves(table, [column, *rest_of_time(table, column)]):
+        return clocks
+    later = clocks + 12 * HOUR * ((clocks >= HOUR) & (clocks < (before or 7) * HOUR))
+    if before:
+        return later
+    same_day = np.diff(days) == 0
+    in_order = [(np.diff(one)[same_day] >= 0).all() for one in (clocks, later)]
+    seems_lost = in_order == [False, True]
+    # A few shuffled rows may fall into order by luck.
+    is_lost = seems_lost and same_day.sum() >= _FEWEST_STEPS
+    if seems_lost or (clocks.min() < 2 * HOUR and clocks.max() >= 12 * HOUR):
+        lost, kept = "times before 7:00 are PM", "the times are as written"
+        problem = "the hours lie between 1 and 12, with no AM or PM"
+        answers: Answers = {lost: {"pm_before": 7}, kept: {"pm_before": 0}}
+        table.guess(lost if is_lost else kept, problem, answers)
+    return later if is_lost else clocks
 
 
 def _numbered_clocks(table: Table, column: int) -> Ints:
-    """Times of day like 9, 930, 9.5 or a spreadsheet's 0.396."""
-    reject = partial(table.reject, column)
-    numbers = all_numbers(table, column)
-    name, unclear = words.quoted(table.names[column]), "is not a time of day; write it like 09:30"
-    elapsed: Answers = {
-        f"{unit} since midnight": {"unit": unit}
-        for unit, most in (("minutes", 1440), ("seconds", 86_400))
-        if numbers.max() <= most
-    }
-    reject(numbers < 0, unclear)
-    if (numbers % 1 != 0).any():
-        reject(numbers > 24, unclear, elapsed)
-        if numbers.max() >= 1 and could_be_dotted(numbers):
-            answers: Answers = {
-                "9.30 is half past nine": {"unit": "hh.mm"},
-                "9.5 is half past nine": {"unit": "hours"},
-            }
-            reject(numbers % 1 > 0, "may be decimal hours or hours and minutes", answers)
-        unit, meaning = (DAY, "fractions of a day") if numbers.max() < 1 else (HOUR, "hours")
-        table.note(f"Read {name} as {meaning}.")
-        return np.round(numbers * unit / SECOND).astype(np.int64) * SECOND
-    reject(numbers > 2400, unclear, elapsed)
-    whole = numbers.astype(np.int64)
-    if np.median(whole) >= 100:
-        reject(whole % 100 > 59, unclear, elapsed)
-        table.note(f"Read {name} as hours and minutes, so that 930 is 09:30.")
-        return whole // 100 * HOUR + whole % 100 * MINUTE
-    reject(whole > 24, unclear, elapsed)
-    clocks = _hour_starts(whole * HOUR, table.notes)
-    if table.names[column + 1 : column + 2] in (["minute"], ["Minute"], ["MINUTE"]):
+    """Times of day like 9, 930, 9.5 or a spreadsheet's 0.396: the usual reading, or a question."""
+    numbers, name = all_numbers(table, column), words.quoted(table.names[column])
+    unit = "hhmm" if np.median(numbers) >= 100 else "days" if 0 < numbers.max() < 1 else "hours"
+    hours = units.hours_of(numbers, unit)
+    answers = units.clock_answers(numbers, ("hours", *units.CLOCK_DIGITS, "minutes", "seconds"))
+    valid = (hours >= 0) & (hours <= 24)
+    table.reject(column, ~valid, "is not a time of day; write it like 09:30", answers)
+    if unit == "hours" and {"unit": "hh.mm"} in answers.values():
+        table.reject(column, numbers % 1 > 0, "may be decimal hours or hours and minutes", answers)
+    clocks = np.round(hours * 3600).astype(np.int64) * SECOND
+    if unit != "hours" or (clocks % HOUR).any():
+        table.note(f"Read {name} as {_USUAL_UNITS[unit]}.")
+        return clocks
+    clocks = _hour_starts(clocks, table.notes)
+    if [name.casefold() for name in table.names[column + 1 : column + 2]] == ["minute"]:
         minutes = all_numbers(table, column + 1)
         table.reject(column + 1, (minutes < 0) | (minutes >= 60), "is not a minute of the hour")
         table.note(f"Added the minutes in {table.names[column + 1]!r} to {name}.")
         clocks = clocks + (minutes * MINUTE).astype(np.int64)
-    elif _halves_follow(table, column):
-        reject(whole >= 0, "has its AM or PM in another column; write it like 9 AM")
     return clocks

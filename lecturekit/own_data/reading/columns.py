@@ -7,7 +7,7 @@ from typing import TypeAlias
 from ..._decoding import plain
 from . import words
 from .cells import shape_of, time_form
-from .clocks import end_of_range
+from .clocks import rest_of_time
 from .dates import labels_days
 from .questions import Answers, Question
 from .table import Table
@@ -107,7 +107,8 @@ def time_options(table: Table) -> list[tuple[int, ...]]:
         if i not in dates and not words.names_duration(name) and not words.names_gap(name)
     ]
     clocks = [i for i in moments if kinds[i] == "clock"]
-    clocks = [i for i in clocks if i not in [end_of_range(table, start) for start in clocks]]
+    ends = {i for start in clocks for i in rest_of_time(table, start)}
+    clocks = [i for i in clocks if i not in ends]
     hours = [i for i in numeric if names[i].casefold() in ("hour", "hr")]
     if (clocks or hours) and not dates and not stamps:
         dates = _day_labels(table)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._clock import DAY, HOUR
+from ..._clock import DAY, HOUR, without_drift
 from ..._validate import Floats
 from . import columns, words
 from .cells import kind_of
-from .clocks import clock_labels, is_clock_label, read_clocks
+from .clocks import HOURS_ENDING, clock_labels, is_clock_label, read_clocks
 from .columns import Column, TimeColumns
 from .dates import labels_days, read_days
 from .numbers import read_numbers
@@ -21,7 +21,7 @@ from .tidying import skip_subtotals
 from .times import TimeHints, read_times
 from .units import as_index
 
-_FEWEST_RISES = 7
+_RISES_TO_A_FALL = 7
 
 
 class CountCells(NamedTuple):
@@ -45,11 +45,13 @@ def count_cells(
         used = columns.time_columns(table, time, gaps=False)
         across = [columns.count_column(table, count, used)]
         name = table.names[across[0]]
-        starts = _without_drift(read_times(table, used, replace(hints, gaps=False)))
-        _note_interval_ends(table, used[-1])
+        starts = read_times(table, used, replace(hints, gaps=False))
+        if isinstance(starts, pd.DatetimeIndex):
+            starts = as_index(without_drift(starts.to_numpy().view(np.int64)))
     values = np.column_stack([_read_counts(table, column) for column in across])
     if used:
-        _note_running_total(table, name, values[np.argsort(starts, kind="stable"), 0])
+        in_order = values[np.argsort(starts, kind="stable"), 0]
+        _check_meaning(table, table.names[used[-1]], name, in_order)
     return CountCells(name, used, across, starts, values)
 
 
@@ -75,34 +77,16 @@ def counts_by_start(table: Table, cells: CountCells) -> "pd.Series[int]":
     return summed
 
 
-def _without_drift(starts: pd.Index) -> pd.Index:
-    """Starts that were filled down a spreadsheet stray from the second by a few milliseconds."""
-    if not isinstance(starts, pd.DatetimeIndex):
-        return starts
-    rounded = starts.round("s")
-    return rounded if np.abs((starts - rounded).total_seconds()).max() < 0.25 else starts
-
-
-def _note_interval_ends(table: Table, column: int) -> None:
-    name = table.names[column]
-    if words.names_end(name):
-        table.guess(
-            "starts, not ends",
-            f"Took {words.quoted(name)} as the start of each interval. If it is the end, move the "
-            "times one interval earlier.",
-        )
-
-
-def _note_running_total(table: Table, name: str, counts: Floats) -> None:
-    """Counts go up and down. A counter that is never reset, or a row's number, only goes up."""
+def _check_meaning(table: Table, time: str, count: str, counts: Floats) -> None:
+    if words.names_end(time) and HOURS_ENDING not in table.notes:
+        problem = f"{words.quoted(time)} may be the end of each interval"
+        table.guess("starts, not ends", problem, remedy="move the times one interval earlier")
+    # Counts go up and down. A counter goes up until it is reset, and a row's number goes up.
     steps = np.diff(counts[~np.isnan(counts)])
-    if np.count_nonzero(steps) >= _FEWEST_RISES and steps.min() >= 0:
-        table.guess(
-            "counts, not a running total",
-            f"The numbers in {words.quoted(name)} never fall, but each was taken as the count of "
-            "its own interval. If they are a running total, replace them with their differences; "
-            "if they number the arrivals, each row is one arrival.",
-        )
+    if (steps > 0).sum() >= _RISES_TO_A_FALL * (1 + (steps < 0).sum()):
+        problem = f"the numbers in {words.quoted(count)} keep rising"
+        remedy = "replace them with their differences, or read a numbered row as one arrival"
+        table.guess("counts, not a running total", problem, remedy=remedy)
 
 
 def _read_counts(table: Table, column: int) -> Floats:

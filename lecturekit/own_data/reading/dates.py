@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ..._clock import DAY, HOUR, MINUTE, SECOND
+from ..._clock import DAY
 from ..._validate import Floats, Ints
 from . import words
 from .cells import kind_of
@@ -14,7 +14,7 @@ from .numbers import read_numbers
 from .questions import Answers, rejecting
 from .stamps import ABSENT, Stamps, resolve_dates, split_stamps, zone_note
 from .table import Table
-from .units import as_index, could_be_serial, from_serials
+from .units import as_index, could_be_serial, from_serials, hours_of, in_microseconds
 
 _FIRST_MONDAY = 4  # days after 1 January 1970
 _DATE_LINE = re.compile(r"(?i)[#\s]*(?:date|datum|fecha)\s*[:=]?\s+(.+)")
@@ -72,7 +72,7 @@ def _labelled_days(table: Table, column: int) -> Ints:
     if 2 * np.count_nonzero(steps) < len(days):
         days = days + 7 * np.cumsum(steps < 0)
     elif (steps < 0).any():
-        table.guess("one week", f"The weekdays in {name} are mixed, and were taken as one week.")
+        table.guess("one week", f"the weekdays in {name} are mixed", remedy="add a column of dates")
     table.note(f"{name} has weekdays but no dates, so they are shown from Monday 5 January 1970.")
     return (days + _FIRST_MONDAY) * DAY
 
@@ -119,12 +119,11 @@ def numbered_dates(table: Table, column: int, numbers: Floats, dayfirst: bool | 
         table.note(f"Read {numbers[0]:.10g} as a spreadsheet's number for {first}, and so on.")
         return moments
     reject((numbers % 1 != 0) | (numbers < 101) | (numbers >= 1e14), "is not a date")
-    digits, clocks = numbers.astype(np.int64), np.zeros(len(numbers), np.int64)
+    digits, clocks = numbers.astype(np.int64), np.zeros(len(numbers))
     if typical > 1e13:
         digits, rest = np.divmod(digits, 1_000_000)
-        hour, minute, second = rest // 10_000, rest // 100 % 100, rest % 100
-        reject((hour > 23) | (minute > 59) | (second > 59), "has no valid time of day")
-        clocks = hour * HOUR + minute * MINUTE + second * SECOND
+        clocks = hours_of(rest.astype(float), "hhmmss")
+        reject(~(clocks < 24), "has no valid time of day")
     reject((digits >= 1e8) | ((digits >= 1e6) != (typical >= 1e6)), "is not a date like 20240315")
     is_open = typical < 1e6 or np.median(digits // 100 % 100) > 12
     if is_open:
@@ -132,4 +131,4 @@ def numbered_dates(table: Table, column: int, numbers: Floats, dayfirst: bool | 
         digits = year * 10_000 + day_and_month
     open_order = np.full(len(digits), is_open)
     days = resolve_dates(digits, open_order, dayfirst, reject, table.notes, compact=True)
-    return days * DAY + clocks
+    return days * DAY + in_microseconds(clocks, "hours")

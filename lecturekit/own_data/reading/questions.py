@@ -1,6 +1,6 @@
 """What a file leaves open, with the arguments that settle it."""
 
-from typing import Any, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from .cells import Mask, Texts
 from .words import quoted
@@ -18,6 +18,24 @@ class Question(ValueError):
         self.problem, self.answers = problem, dict(list((answers or {}).items())[:_MOST_SPELLED])
         self.advice = " or ".join(_spelled(label, given) for label, given in self.answers.items())
         super().__init__(f"{problem}; choose with {self.advice}" if self.advice else problem)
+
+
+class Guess(NamedTuple):
+    """A question that was not put, because one reading is usual. ``label`` is for a headline."""
+
+    label: str
+    problem: str
+    answers: Answers  # the one under ``label``, if any, confirms the guess
+    remedy: str = ""  # what to do if it is wrong, where no argument will do
+
+    @property
+    def note(self) -> str:
+        others = [_spelled(*answer) for answer in self.answers.items() if answer[0] != self.label]
+        remedy = self.remedy or (f"give {' or '.join(others)}" if others else "")
+        advice = f" If not, {remedy}." if remedy else ""
+        if not remedy and self.answers:
+            advice = f" To confirm it, give {_spelled('', self.answers[self.label])}."
+        return f"{self.problem[0].upper()}{self.problem[1:]}. Assumed: {self.label}.{advice}"
 
 
 class Reject(Protocol):

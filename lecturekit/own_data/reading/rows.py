@@ -1,7 +1,6 @@
 """What a row is: an arrival, a count for an interval, or one of several rows of an arrival."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -14,25 +13,6 @@ from .table import Table
 
 # The evidence is plain in this many rows, and a long log is not sorted again for it.
 _ROWS_JUDGED = 20_000
-
-
-@dataclass(frozen=True)
-class RepeatedCases:
-    """A column whose values recur, as when a ticket has a row for each thing that befalls it."""
-
-    column: str
-    rows: int
-    cases: int
-    has_events: bool
-
-    @property
-    def problem(self) -> str:
-        name = words.quoted(self.column)
-        return f"{self.rows:,} rows have only {self.cases:,} different values of {name}"
-
-    @property
-    def note(self) -> str:
-        return f"{self.problem}. If each value is one arrival, give one_per={self.column!r}."
 
 
 def possible_counts(table: Table, used: Sequence[int], *, likely: bool = False) -> list[int]:
@@ -80,7 +60,8 @@ def evidence_of_counts(
     return "unclear" if likely and dated and 5 * MINUTE <= step < DAY else "none"
 
 
-def repeated_cases(table: Table, used: Sequence[int], times: pd.Index) -> RepeatedCases | None:
+def check_cases(table: Table, used: Sequence[int], times: pd.Index, *, may_ask: bool) -> None:
+    """A ticket may have a row for each thing that befalls it."""
     has_events = any(map(words.names_event, table.names))
     for column, name in enumerate(table.names):
         if column in used or not words.names_case(name):
@@ -93,8 +74,14 @@ def repeated_cases(table: Table, used: Sequence[int], times: pd.Index) -> Repeat
         moments = pd.Series(times[filled]).groupby(codes).agg(["min", "max", "size"])
         lives = (moments["max"] - moments["min"])[moments["size"] > 1]
         if has_events or lives.median() < (times.max() - times.min()) / 20:
-            return RepeatedCases(name, len(codes), len(cases), has_events)
-    return None
+            label = f"every row is an arrival, not every {name}"
+            table.guess(
+                label,
+                f"{len(codes):,} rows have only {len(cases):,} values of {words.quoted(name)}",
+                {f"the first row of each {name}": {"one_per": name}, label: {"rows": "arrivals"}},
+                ask=may_ask and has_events,
+            )
+            return
 
 
 def keep_first(table: Table, times: pd.Index, one_per: Column) -> pd.Index:

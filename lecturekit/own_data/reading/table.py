@@ -15,7 +15,7 @@ from ..._validate import Ints
 from . import layout, source, words
 from .cells import Kind, Mask, Texts, kind_of
 from .layout import ALIGNED, SPACES, Layout
-from .questions import Answers, Question
+from .questions import Answers, Guess, Question
 
 HEAD_LINES = 200
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?|")
@@ -32,7 +32,7 @@ class Table:
     names: list[str]
     notes: list[str]
     above: list[str]  # the lines above the data, other than the header
-    guesses: list[str] = field(default_factory=list)  # each in a few words, for a headline
+    guesses: list[Guess] = field(default_factory=list)
     columns: list[NDArray[Any]] = field(init=False)
     rows: Ints = field(init=False)
 
@@ -40,11 +40,21 @@ class Table:
         if text not in self.notes:
             self.notes.append(text)
 
-    def guess(self, label: str, note: str) -> None:
-        """Note a reading that the results depend on and that the file does not settle."""
-        self.note(note)
-        if label not in self.guesses:
-            self.guesses.append(label)
+    def guess(
+        self,
+        label: str,
+        problem: str,
+        answers: Answers | None = None,
+        *,
+        remedy: str = "",
+        ask: bool = False,
+    ) -> None:
+        """Go on with the reading ``label``, which the file does not settle; or else ``ask``."""
+        if ask:
+            raise Question(problem, answers)
+        if (guess := Guess(label, problem, answers or {}, remedy)) not in self.guesses:
+            self.guesses.append(guess)
+            self.note(guess.note)
 
     def subset(self, keep: Mask | slice) -> "Table":
         """Some of the rows. Notes on them are notes on this table."""

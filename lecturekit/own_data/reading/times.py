@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ..._clock import HOUR, SECOND
-from ..._validate import Floats, Ints, choice
+from ..._validate import Floats, Ints, at_least_zero, choice
 from . import units, words
 from .cells import is_stopwatch
-from .clocks import read_clocks, split_column
+from .clocks import read_clocks, split_column, with_lost_pm
 from .dates import all_numbers, date_above, filled, midnights, numbered_dates, read_days
 from .numbers import read_numbers
 from .questions import Answers, Question
@@ -27,6 +27,7 @@ class TimeHints:
     dayfirst: bool | None = None
     unit: str | None = None
     gaps: bool | None = None
+    pm_before: float | None = None
     needs_stamps: bool = False  # plain numbers will not do, so ask for their unit
 
     def __post_init__(self) -> None:
@@ -35,6 +36,8 @@ class TimeHints:
                 raise TypeError(f"{name} must be True, False or None, got {getattr(self, name)!r}")
         if self.unit is not None:
             choice("unit", self.unit, units.UNITS)
+        if self.pm_before is not None and at_least_zero("pm_before", self.pm_before) > 12:
+            raise ValueError(f"pm_before must be an hour from 0 to 12, got {self.pm_before:g}")
 
 
 def read_times(table: Table, columns: tuple[int, ...], hints: TimeHints) -> pd.Index:
@@ -44,7 +47,8 @@ def read_times(table: Table, columns: tuple[int, ...], hints: TimeHints) -> pd.I
         return _added_gaps(table, columns, hints)
     if len(columns) == 2:
         days = read_days(table, columns[0], hints.dayfirst)
-        return as_index(days + read_clocks(table, column, hints.unit, days))
+        clocks = read_clocks(table, column, hints.unit)
+        return as_index(days + with_lost_pm(table, column, clocks, days, hints.pm_before))
     if table.kind(column) == "number":
         return _numbered_times(table, column, hints)
     if table.kind(column) == "clock" and _is_timed_in_minutes(table, column, hints):
@@ -52,15 +56,16 @@ def read_times(table: Table, columns: tuple[int, ...], hints: TimeHints) -> pd.I
         table.note(f"Read {words.quoted(table.names[column])} as the time since timing began.")
         return _undated(table, hours, hints)
     stamps = split_column(table, column)
+    clocks = with_lost_pm(table, column, stamps.clocks.clip(0), stamps.dates, hints.pm_before)
     if (stamps.dates == ABSENT).all():
-        _check_one_day(table, stamps.clocks)
-        return _undated(table, stamps.clocks / HOUR, hints)
+        _check_one_day(table, clocks)
+        return _undated(table, clocks / HOUR, hints)
     bare = stamps.clocks == ABSENT
     if bare.any() and not bare.all():
         where = table.numbered(np.flatnonzero(bare))
         table.note(f"Took midnight for {where}, with a date but no time of day.")
     days = midnights(table, column, stamps, hints.dayfirst)
-    return as_index(days + np.maximum(stamps.clocks, 0))
+    return as_index(days + clocks)
 
 
 def are_gaps(table: Table, column: int, hints: TimeHints) -> bool:
@@ -100,25 +105,25 @@ def _is_timed_in_minutes(table: Table, column: int, hints: TimeHints) -> bool:
     cells = table.sample(column)
     if not all(map(is_stopwatch, cells)):
         return False
-    if hints.unit or words.unit_in(table.names[column]) in ("minutes", "seconds"):
-        return hints.unit != "hh.mm"
-    if any(cell.count(":") == 1 and not cell.replace(":", "").isdigit() for cell in cells):
+    named = words.unit_in(table.names[column])
+    if hints.unit or named in ("minutes", "seconds"):
+        return hints.unit not in units.CLOCK_DIGITS
+    short = [cell for cell in cells if cell.count(":") == 1]
+    if not all(cell.replace(":", "").isdigit() for cell in short):
         return True  # 04:12.5
-    leading = [int(cell.partition(":")[0] or 0) for cell in cells]
-    two_parts = all(cell.count(":") == 1 for cell in cells)
-    answers: Answers = {
-        "minutes and seconds" if two_parts else "hours that run past 24": {
-            "unit": "minutes" if two_parts else "hours"
-        }
-    }
-    if max(leading) > 24:
-        late = pd.Series(table.text(column), dtype=object) == cells[int(np.argmax(leading))]
-        table.reject(column, late.to_numpy(), "is not a time of day", answers)
-    if two_parts and min(leading) < 3 and leading[0] < 3 and not words.unit_in(table.names[column]):
+    two_parts = len(short) == len(cells)
+    parts = np.array([[int(cell.split(":")[0]), int(cell.split(":")[1][:2])] for cell in cells])
+    leading = parts @ [1, 1 / 60]
+    stopwatch: Answers = {"minutes and seconds": {"unit": "minutes"}} if two_parts else {}
+    if leading.max() >= 25:
+        late = table.text(column) == cells[parts[:, 0].argmax()]
+        answers = stopwatch or {"hours that run past 24": {"unit": "hours"}}
+        table.reject(column, late, "is not a time of day", answers)
+    # A stopwatch starts at 0, so the wait for the first arrival is a gap much like the others.
+    if two_parts and not named and leading[0] <= max(2 * np.diff(leading).max(initial=0), 1):
         problem = f"times like {cells[0]!r} could be from a stopwatch or from a clock"
-        if hints.needs_stamps:
-            raise Question(problem, answers | {"hours and minutes": {"unit": "hours"}})
-        table.note(f"Read {cells[0]!r} as hours and minutes; unit='minutes' reads it as mm:ss.")
+        answers = stopwatch | {"hours and minutes": {"unit": "hours"}}
+        table.guess("hours and minutes", problem, answers, ask=hints.needs_stamps)
     return False
 
 
@@ -126,11 +131,9 @@ def _check_one_day(table: Table, clocks: Ints) -> None:
     steps = np.diff(clocks)
     restarts = int((steps < -np.ptp(clocks) / 2).sum())
     if restarts and (steps >= 0).mean() > 0.7:
-        table.guess(
-            "all on one day",
-            f"The clock goes back {restarts:,} time(s), but with no dates all rows were put on one "
-            "day. If they are from several, give time= a column of days and the time of day.",
-        )
+        problem = f"the clock goes back {restarts:,} time(s), and there are no dates"
+        remedy = "give time= a column of days and the time of day"
+        table.guess("all on one day", problem, remedy=remedy)
 
 
 def _undated(table: Table, hours: Floats, hints: TimeHints) -> pd.Index:
@@ -184,12 +187,9 @@ def _check_order(table: Table, column: int, numbers: Floats, *, must_ask: bool) 
     """Times mostly rise down a file. Gaps go up and down, and most are far below the longest."""
     if len(numbers) < _FEWEST_TO_JUDGE or (np.diff(numbers) < 0).mean() < 0.25 or numbers.min() < 0:
         return
-    problem = f"numbers in {words.quoted(table.names[column])} go up and down"
-    if must_ask or np.median(numbers) < 0.3 * numbers.max():
-        raise Question(
-            f"the {problem}, as gaps between arrivals would",
-            {"gaps, to be added up": {"gaps": True}, "times, to be sorted": {"gaps": False}},
-        )
     table.guess(
-        "times, not gaps", f"The {problem} and were sorted. If they are gaps, give gaps=True."
+        "times, to be sorted",
+        f"the numbers in {words.quoted(table.names[column])} go up and down, as gaps would",
+        {"gaps, to be added up": {"gaps": True}, "times, to be sorted": {"gaps": False}},
+        ask=must_ask or bool(np.median(numbers) < 0.3 * numbers.max()),
     )

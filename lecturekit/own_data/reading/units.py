@@ -1,6 +1,7 @@
 """What a plain number measures, and lengths of time written as numbers or like 4:35."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,9 @@ MICROSECONDS_IN = {
     "hours": HOUR,
     "days": DAY,
 }
-UNITS = (*MICROSECONDS_IN, "hh.mm")
+# A clock written without its colons, and the power of 100 that turns it into hhmmss.
+CLOCK_DIGITS = {"hh.mm": 2, "hhmm": 1, "hhmmss": 0}
+UNITS = (*MICROSECONDS_IN, *CLOCK_DIGITS)
 SPREADSHEET_1970 = 25_569
 _SPREADSHEET_DAYS = (20_000, 80_000)  # 1954 to 2119
 _EPOCH_SECONDS = (5e8, 4e9)  # 1985 to 2096
@@ -38,10 +41,27 @@ def could_be_serial(numbers: Floats) -> Mask:
     return (numbers >= _SPREADSHEET_DAYS[0]) & (numbers <= _SPREADSHEET_DAYS[1])
 
 
-def could_be_dotted(numbers: Floats) -> bool:
-    """Whether these could be hours and minutes, with 9.30 for half past nine."""
-    hundredths = np.round(numbers % 1 * 100, 6)
-    return bool(numbers.max() <= 24 and 0 < hundredths.max() < 60 and not (hundredths % 1).any())
+def hours_of(numbers: Floats, unit: str) -> Floats:
+    """NaN for a number that is not in the form of a clock, as 975 is not in that of hhmm."""
+    if unit in MICROSECONDS_IN:
+        return numbers * (MICROSECONDS_IN[unit] / HOUR)
+    hours, rest = np.divmod(np.round(numbers * 100 ** CLOCK_DIGITS[unit], 4), 10_000)
+    minutes, seconds = np.divmod(rest, 100)
+    valid = (minutes < 60) & (seconds < 60 if unit == "hhmmss" else seconds == 0)
+    return np.where(valid, hours + minutes / 60 + seconds / 3600, np.nan)
+
+
+def clock_answers(numbers: Floats, units: Iterable[str]) -> Answers:
+    """The units that make a time of day of every number, and not all just after midnight."""
+    answers: Answers = {}
+    for unit in units:
+        hours, last = hours_of(numbers, unit), numbers.argmax()
+        # Whole numbers are the same in hh.mm as in hours.
+        adds_nothing = unit == "hh.mm" and not (numbers % 1).any()
+        if hours.min() >= 0 and 0.25 <= hours[last] <= 24 and not adds_nothing:
+            reading = _spoken(hours[last] * HOUR)
+            answers[f"{unit}: {numbers[last]:.10g} is {reading}"] = {"unit": unit}
+    return answers
 
 
 def from_serials(numbers: Floats) -> Ints:
@@ -58,11 +78,10 @@ def epoch_unit(numbers: Floats) -> str | None:
 
 
 def in_microseconds(numbers: Floats, unit: str) -> Ints:
-    if unit == "hh.mm":
-        minutes = np.round(numbers % 1 * 100, 6)
-        if (minutes >= 60).any():
-            raise ValueError(f"{numbers[minutes >= 60][0]:g} is not hours and minutes; check unit=")
-        numbers, unit = numbers // 1 * 60 + minutes, "minutes"
+    if unit in CLOCK_DIGITS:
+        if np.isnan(hours := hours_of(numbers, unit)).any():
+            raise ValueError(f"{numbers[np.isnan(hours)][0]:g} is not like {unit}; check unit=")
+        numbers, unit = hours, "hours"
     microseconds = numbers * MICROSECONDS_IN[unit]
     if np.abs(microseconds).max() > 7e9 * SECOND:
         raise ValueError(f"as {unit}, the times span centuries; check unit=")
@@ -75,22 +94,17 @@ def unit_answers(numbers: Floats) -> Answers:
     """The units that these times could be in, each with what it makes of them."""
     if unit := epoch_unit(numbers):
         return {f"{unit} since 1970, in UTC": {"unit": unit}}
+    answers: Answers = {}
     if could_be_serial(numbers).all():
         first = as_index(from_serials(numbers[:1]))[0]
-        return {
-            f"a spreadsheet's dates, the first being {first}": {"unit": "days"},
-            f"seconds, the first being {_spoken(numbers[0] * SECOND)} after midnight": {
-                "unit": "seconds"
-            },
-        }
-    spans = {unit: np.abs(numbers).max() * size for unit, size in MICROSECONDS_IN.items()}
-    dotted = could_be_dotted(numbers)
-    answers: Answers = {"hours.minutes: 9.30 is 09:30": {"unit": "hh.mm"}} if dotted else {}
-    return answers | {
-        f"{unit}, running to {_spoken(span)}": {"unit": unit}
-        for unit, span in spans.items()
-        if MINUTE <= span <= 7e9 * SECOND or (unit == "seconds" and span < MINUTE)
-    }
+        answers[f"a spreadsheet's dates, the first being {first}"] = {"unit": "days"}
+    answers |= clock_answers(numbers, CLOCK_DIGITS)
+    for unit, size in MICROSECONDS_IN.items():
+        span = np.abs(numbers).max() * size
+        plausible = MINUTE <= span <= 7e9 * SECOND or (unit == "seconds" and span < MINUTE)
+        if plausible and {"unit": unit} not in answers.values():
+            answers[f"{unit}, running to {_spoken(span)}"] = {"unit": unit}
+    return answers
 
 
 def _spoken(microseconds: float) -> str:

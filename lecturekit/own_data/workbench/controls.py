@@ -9,7 +9,7 @@ import pandas as pd
 from ..._clock import DAY_NAMES
 from ..reading import columns
 from ..reading.table import Table
-from ..reading.units import MICROSECONDS_IN
+from ..reading.units import UNITS
 from .phrases import clock
 from .settings import DURATION_UNITS, NEW_TARGETS, WorkbenchSettings, values_of
 
@@ -25,9 +25,10 @@ _MENUS: dict[str, tuple[str, list[tuple[str, Any]]]] = {
     "time_of_day": ("The time of day is in", [("the same column", UNSET)]),
     "count": ("The count is in", _DETECT),
     "gaps": ("The times are", [*_DETECT, ("moments", False), ("gaps to add up", True)]),
-    "unit": (
-        "Plain numbers are",
-        [*_DETECT, *((unit, unit) for unit in MICROSECONDS_IN), ("hours.minutes", "hh.mm")],
+    "unit": ("Plain numbers are", [*_DETECT, *((unit, unit) for unit in UNITS)]),
+    "pm_before": (
+        "With no AM or PM, times are",
+        [*_DETECT, ("as written", 0), *((f"PM before {h}:00", h) for h in range(2, 13))],
     ),
     "dayfirst": ("Dates start with", [*_DETECT, ("the day", True), ("the month or year", False)]),
     "decimal": ("The decimal mark is", [*_DETECT, ("a point: 1.5", "."), ("a comma: 1,5", ",")]),
@@ -87,7 +88,9 @@ _FOLDED = {
     "Which rows and days count": (
         "watched exclude one_per test_minutes leave_out values merge_batches keep_empty"
     ),
-    "How the file is read": "rows count time time_of_day gaps unit dayfirst decimal sheet encoding",
+    "How the file is read": (
+        "rows count time time_of_day gaps unit pm_before dayfirst decimal sheet encoding"
+    ),
 }
 
 

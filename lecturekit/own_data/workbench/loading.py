@@ -10,7 +10,7 @@ from ..reading import columns, rows, words
 from ..reading.cells import Mask
 from ..reading.columns import Column
 from ..reading.counts import count_cells, counts_by_start, wide_columns
-from ..reading.questions import Answers, Question
+from ..reading.questions import Answers
 from ..reading.table import Table
 from ..reading.tidying import skip_subtotals
 from ..reading.times import are_gaps, read_times
@@ -42,7 +42,8 @@ class Records:
 
     @property
     def notes(self) -> list[str]:
-        return self.source.notes
+        # The times of a table of counts are read twice: first to learn what a row is.
+        return list(dict.fromkeys(self.source.notes))
 
     @property
     def total(self) -> int:
@@ -62,19 +63,12 @@ def records_of(name: str, opened: Table, settings: WorkbenchSettings) -> Records
         return _counts(name, table, settings, settings.count)
     used = columns.time_columns(table, settings.time, settings.gaps)
     skip_subtotals(table, used)
-    unread = table.fresh()
     times = read_times(table, used, settings.time_hints)
     gaps = are_gaps(table, used[-1], settings.time_hints)
     if undecided and not gaps:
         if (count := _count_column(table, used, times)) is not None:
-            if not words.names_count(count):
-                unread.guess(
-                    f"{words.quoted(count)} counts arrivals",
-                    f"The rows are evenly spaced, so {words.quoted(count)} was taken as a count. "
-                    "If a row is one arrival, say so (rows='arrivals').",
-                )
-            return _counts(name, unread, settings, count)
-        _check_cases(table, used, times)
+            return _counts(name, table, settings, count)
+        rows.check_cases(table, used, times, may_ask=True)
     if settings.one_per is not None:
         times = rows.keep_first(table, times, settings.one_per)
 
@@ -122,35 +116,24 @@ def _count_column(table: Table, used: tuple[int, ...], times: pd.Index) -> str |
     """The column that counts arrivals, or None if a row is one. Asks where that is unclear."""
     evidence = rows.evidence_of_counts(table, used, times)
     names = [table.names[i] for i in rows.possible_counts(table, used, likely=True)]
+    answers: Answers = {"each row is one arrival": {"rows": "arrivals"}}
     if evidence == "none":
         if names and words.names_count(names[0]):
-            table.guess(
-                f"{words.quoted(names[0])} not used",
-                f"The times are irregular, so each row was taken as one arrival, whatever its "
-                f"{words.quoted(names[0])}. To confirm that, give rows='arrivals'.",
-            )
+            name = words.quoted(names[0])
+            label = f"each row is one arrival, whatever its {name}"
+            problem = f"{name} could be a count, but the times are irregular"
+            table.guess(label, problem, {label: {"rows": "arrivals"}})
         elif names:
             shown = words.listed(list(map(words.quoted, names)), 3)
             table.note(f"The numbers in {shown} were not taken as counts.")
         return None
-    if evidence == "clear" and len(names) == 1:
-        return names[0]
-    names = names or [table.names[i] for i in rows.possible_counts(table, used)]
-    answers: Answers = {f"a count, in {name}": {"count": name} for name in names[:12]}
-    answers["one arrival"] = {"rows": "arrivals"}
-    raise Question("the rows come at set times, so each may be a count", answers)
-
-
-def _check_cases(table: Table, used: tuple[int, ...], times: pd.Index) -> None:
-    cases = rows.repeated_cases(table, used, times)
-    if cases and cases.has_events:
-        answers: Answers = {
-            f"the first row of each {cases.column}": {"one_per": cases.column},
-            "every row": {"rows": "arrivals"},
-        }
-        raise Question(f"{cases.problem}, as if each had a row for each of its events", answers)
-    if cases:
-        table.guess(f"every row is an arrival, not every {cases.column}", cases.note)
+    is_clear = evidence == "clear" and len(names) == 1
+    if not (is_clear and words.names_count(names[0])):
+        names = names or [table.names[i] for i in rows.possible_counts(table, used)]
+        counts: Answers = {f"{words.quoted(n)} counts arrivals": {"count": n} for n in names[:12]}
+        problem = "the rows come at set times, so each may be a count"
+        table.guess(next(iter(counts)), problem, counts | answers, ask=not is_clear)
+    return names[0]
 
 
 def _counts(name: str, table: Table, settings: WorkbenchSettings, count: Column | None) -> Records:

@@ -5,7 +5,7 @@ from html import escape
 
 import pandas as pd
 
-from ..reading.questions import Question
+from ..reading.questions import Answers, Guess, Question
 from . import export
 from .loading import Records
 from .stages import Analysis
@@ -39,6 +39,16 @@ def question(name: str, asked: Question) -> str:
         f"{remark(f'A question about {name}: {asked.problem}.')}<b>Which is right?</b>"
         f"<details><summary>In code</summary>{remark(asked.advice)}</details></div>"
     )
+
+
+def guess(made: Guess) -> str:
+    return f'<span class="lk-guess">Assumed: <i>{escape(made.label)}</i>.</span>'
+
+
+def replies(made: Guess) -> Answers:
+    """The answers under the words of their buttons, with the one that confirms the guess first."""
+    answers = sorted(made.answers.items(), key=lambda answer: answer[0] != made.label)
+    return {"Yes" if text == made.label else f"No, {text}": given for text, given in answers}
 
 
 def rows(frame: pd.DataFrame) -> str:

@@ -16,6 +16,7 @@ from ..reading.table import Table
 from . import export, page
 from .controls import SettingsControls, row
 from .figure import as_png
+from .guesses import guesses_of
 from .loading import SAMPLES, Records, first_rows, sample_bytes
 from .settings import NAMES, NEW_TARGETS, WorkbenchSettings
 from .stages import Analysis, Stages
@@ -100,6 +101,7 @@ class Workbench:
             widgets.HTML() for _ in range(6)
         )
         self.answers = widgets.VBox(layout={"align_items": "flex-start"})
+        self.guesses = widgets.VBox(layout={"max_width": "900px"})
         self.image = widgets.Image(layout={"max_width": "100%", "align_self": "flex-start"})
         self._results = widgets.VBox(
             [self.image, row(self.link, self.save_button, self.saved), self._rows]
@@ -107,7 +109,7 @@ class Workbench:
         files = row(self._uploader.widget, self.path, self.sample)
         advice = widgets.HTML(page.STYLE + page.remark(_ADVICE.format(self._uploader.megabytes)))
         # The panel is taller than a screen, so the status is shown by the controls too.
-        shown = [self.reading, self.report, self.answers, self._results]
+        shown = [self.reading, self.guesses, self.report, self.answers, self._results]
         self.widget = widgets.VBox(
             [files, advice, self.status, *shown, self.status, self.form.widget]
         ).add_class("lk-workbench")
@@ -219,7 +221,8 @@ class Workbench:
         self._refresh()
 
     def _refresh(self) -> None:
-        self.analysis, self.saved.value, self.answers.children = None, "", ()
+        self.analysis, self.saved.value = None, ""
+        self.answers.children = self.guesses.children = ()
         table: Table | None = None
         records: Records | None = None
         hours = (0.0, 24.0)
@@ -249,6 +252,11 @@ class Workbench:
         self.image.value = as_png(analysis)
         self.link.value, self._rows.value = page.download_link(analysis), page.table(analysis)
         self.report.value = page.report(analysis)
+        self.guesses.children = [
+            row(widgets.HTML(page.guess(guess)), *self._buttons(page.replies(guess)))
+            for guess in guesses_of(analysis, verdicts_of(analysis))
+            if guess.answers
+        ]
         self.analysis, self.error = analysis, None
 
     def _show_error(self) -> None:
@@ -302,7 +310,7 @@ def workbench(source: Source | None = None, **choices: Any) -> Workbench:
     ----------------
     rows : {"arrivals", "counts"}
         What a row of the file is.
-    time, count, dayfirst, unit, gaps, one_per, sheet, decimal, encoding
+    time, count, dayfirst, unit, pm_before, gaps, one_per, sheet, decimal, encoding
         As in `read_arrivals` and `read_counts`.
     leave_out : (column, values)
         Rows to skip, such as ``("outcome", "PHANTOM")``.

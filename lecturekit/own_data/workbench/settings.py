@@ -14,7 +14,7 @@ ColumnValues: TypeAlias = tuple[Column, str | Sequence[str]]
 DURATION_UNITS = ("seconds", "minutes", "hours")
 _OPENING = ("sheet", "decimal", "encoding")
 _ROWS = ("rows", "count", "one_per", "leave_out", "merge_batches")
-_READING = (*_OPENING, *_ROWS, "time", "dayfirst", "unit", "gaps")
+_READING = (*_OPENING, *_ROWS, "time", "dayfirst", "unit", "pm_before", "gaps")
 _DAYS = ("opening", "watched", "weekdays", "exclude", "keep_empty", "minutes", "test_minutes")
 _ASSUMED = ("service_minutes", "service_scv", "patience_minutes")
 _MEASURED = ("service_column", "wait_column", "gave_up", "duration_unit")
@@ -43,6 +43,7 @@ class WorkbenchSettings:
     decimal: str | None = None
     encoding: str | None = None
     unit: str | None = None
+    pm_before: float | None = None
     gaps: bool | None = None
     one_per: Column | None = None
     leave_out: ColumnValues | None = None
@@ -118,7 +119,8 @@ class WorkbenchSettings:
 
     @property
     def time_hints(self) -> TimeHints:
-        return TimeHints(dayfirst=self.dayfirst, unit=self.unit, gaps=self.gaps, needs_stamps=True)
+        given = {name: getattr(self, name) for name in ("dayfirst", "unit", "gaps", "pm_before")}
+        return TimeHints(**given, needs_stamps=True)
 
     @property
     def targets(self) -> dict[str, Any]:

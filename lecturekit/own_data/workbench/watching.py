@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._clock import MINUTE, SECOND, without_drift
 from ..._validate import Floats
 from ...data.days import Days, day_table, split_days
 from ..reading.cells import Mask
+from ..reading.units import as_index
 from . import silences
 from .loading import Records
 from .settings import WorkbenchSettings
@@ -148,10 +150,8 @@ def _watch_counts(
     counts: "pd.Series[int]", has_blanks: bool, settings: WorkbenchSettings, which: dict[str, Any]
 ) -> Watch:
     # A counter may report a few seconds after each interval begins.
-    starts = pd.DatetimeIndex(counts.index)
-    rounded = starts.round("min")
-    if rounded.is_unique and np.abs((starts - rounded).total_seconds()).max() <= 10:
-        counts = counts.set_axis(rounded)
+    starts = as_index(without_drift(counts.index.to_numpy().view(np.int64), MINUTE, 10 * SECOND))
+    counts = counts.set_axis(starts) if starts.is_unique else counts
     gaps = np.diff(counts.index.to_numpy()) / np.timedelta64(1, "m")
     step = float(gaps.min()) if gaps.size else 60.0
     if step > 1440:

@@ -8,12 +8,12 @@ import pandas as pd
 
 from ..reading.words import listed, quoted
 from .analysis import FEWEST_TO_TEST
+from .guesses import guesses_about_time, guesses_of
 from .loading import Records
 from .phrases import clock, duration, figure, joined, p_value, some
 from .plan_wording import NOT_MADE, plan_findings
 from .stages import Analysis
 from .verdicts import BetweenDays, Verdicts, WithinDay, spread_of, verdicts_of
-from .watching import Assumption
 
 
 @dataclass(frozen=True)
@@ -28,43 +28,9 @@ class Finding:
         return f"{self.claim} {self.caveat}".rstrip()
 
 
-# For each: a few words for the headlines, and the whole story.
-_ASSUMPTIONS = {
-    Assumption.HOURS_FROM_ARRIVALS: (
-        "the hours watched",
-        "The hours were rounded from the first and last arrivals. If you know when watching began "
-        "and ended, set them (opening=).",
-    ),
-    Assumption.OWN_HOURS: (
-        "each day was watched only in its own hours",
-        "The records start, stop or break off at different times, so the time between was taken "
-        "as unwatched. If nobody came, set each day as watched throughout (watched='throughout').",
-    ),
-    Assumption.SILENCES_WERE_WATCHED: (
-        "long silences were watched",
-        "Some days have a silence that chance would hardly leave. It counts as time without "
-        "arrivals. If the service was closed or unwatched then, choose days with the same hours, "
-        "or give each day its own (watched='own hours').",
-    ),
-    Assumption.ABSENT_ROWS_ARE_ZERO: (
-        "intervals with no row had no arrivals",
-        "The file has small counts but never a zero, so an interval with no row was taken as zero. "
-        "If not, set each day as watched in its own hours (watched='own hours').",
-    ),
-    Assumption.USUAL_HOURS_ONLY: (
-        "only the hours that most days have",
-        "Some days have rows outside these hours. To use them, give each day its own hours "
-        "(watched='own hours'), or take an absent row as zero (watched='throughout').",
-    ),
-}
-
-
 def findings(analysis: Analysis) -> list[Finding]:
     verdicts = verdicts_of(analysis)
-    guesses = [*analysis.records.source.guesses]
-    guesses += [_ASSUMPTIONS[one][0] for one in analysis.watch.assumptions]
-    if verdicts.empty_days_may_be_open:
-        guesses.append(f"{some(analysis.empty_days, 'empty day')} closed")
+    guesses = [guess.label for guess in guesses_of(analysis, verdicts)]
     found = [_data(analysis, verdicts), _rate(analysis), _poisson(analysis, verdicts)]
     found += [_dispersion(analysis, verdicts)]
     found += [Finding(*parts) for parts in plan_findings(analysis, verdicts)]
@@ -90,17 +56,12 @@ def understood(records: Records) -> str:
 
 def _data(analysis: Analysis, verdicts: Verdicts) -> Finding:
     records, totals, watch = analysis.records, analysis.totals, analysis.watch
-    details = [*records.notes, *(_ASSUMPTIONS[one][1] for one in watch.assumptions)]
+    details = [*records.notes, *(guess.note for guess in guesses_about_time(analysis, verdicts))]
     if unused := records.total - totals.sum():
         details.append(f"Not used: {some(unused, 'arrival')} outside these hours and days.")
     for reason, number in Counter(analysis.left_out.values()).items():
         dates = [date for date, why in analysis.left_out.items() if why == reason]
         details.append(f"Left out {some(number, 'day')} ({reason}): {listed(dates, 3)}.")
-    if verdicts.empty_days_may_be_open:
-        details.append(
-            "Arrivals are so rare that those empty days may have been open. If so, this rate is "
-            "too high: choose to keep empty days (keep_empty=True)."
-        )
     first, last = (f"{date:%Y-%m-%d}" for date in totals.index[[0, -1]])
     days = f"on {some(len(totals), 'day')}"
     if totals.index[0] >= pd.Timestamp("1970-02-01"):  # Earlier dates stand in for none.
