@@ -97,3 +97,16 @@ def test_a_server_that_does_not_announce_its_limit_is_taken_to_have_tornados(lab
     for _ in range(2):  # The same file counts as new.
         upload(panel, path)
         answer_and_see_the_plan(panel, path)
+
+
+def test_a_guess_is_confirmed_with_its_button(lab, tmp_path):
+    path = tmp_path / "lunch.csv"
+    path.write_text(
+        "time\n" + "\n".join(f"{h}:{m:02}:00" for h in (11, 12, 1) for m in range(0, 60, 3))
+    )
+    panel = open_panel(lab)
+    upload(panel, path)
+    shows(panel, "60 arrivals on 1 day, 11:00 to 14:00. (Assumed: times before 7:00 are PM.)")
+    panel.get_by_role("button", name="Yes").click()
+    expect(panel).not_to_contain_text("Assumed:", timeout=PATIENCE_MS)
+    shows(panel, "60 arrivals on 1 day, 11:00 to 14:00.")

@@ -1,7 +1,7 @@
 """Everything that a result assumes and the file does not say, with the settings that settle it."""
 
 from ..reading.questions import Answers, Guess
-from .phrases import some
+from .phrases import clock, some
 from .stages import Analysis
 from .verdicts import Verdicts
 from .watching import Assumption
@@ -39,7 +39,8 @@ def guesses_about_time(analysis: Analysis, verdicts: Verdicts) -> list[Guess]:
     watch = analysis.watch
     found = [Guess(*_ABOUT_HOURS[one]) for one in watch.assumptions if one in _ABOUT_HOURS]
     if Assumption.HOURS_FROM_ARRIVALS in watch.assumptions:
-        label, opening = "the hours watched", tuple(watch.edges[[0, -1]].tolist())
+        opening = tuple(watch.edges[[0, -1]].tolist())
+        label = f"watched from {' to '.join(map(clock, opening))}"
         problem = "the hours were rounded from the first and last arrivals"
         remedy = "set when watching began and ended (opening=)"
         found.append(Guess(label, problem, {label: {"opening": opening}}, remedy))
