@@ -21,6 +21,10 @@ _MOMENTS, _LOADS, _LEVELS = 3, 32, 32
 _CLOSE_ENOUGH = 0.002  # of the servers in a plan
 
 
+class OutOfReach(ValueError):
+    """Even the top of the ladder misses the targets."""
+
+
 class Ladder(NamedTuple):
     """Nested plans: rung n is ``floor`` and one more server in each of the bins ``order[:n]``.
 
@@ -105,7 +109,7 @@ def lowest_rung(plans: Ladder, excess: Callable[[Floats], float]) -> Search:
         if enough <= top and enough - max(too_low + 1, root if close else 0) <= close:
             return plans.rung(enough)
         if too_low == top:
-            raise ValueError(
+            raise OutOfReach(
                 "the targets cannot be met on these days, even with servers to spare at every "
                 "moment; loosen them, or lower confidence or give more days"
             )

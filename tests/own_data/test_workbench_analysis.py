@@ -375,3 +375,10 @@ def test_the_plan_for_the_days_allows_for_batches_that_counts_do_not_show():
     assert verdicts_of(from_stamps).days_plan_meets
     hours = [one.plan.for_days.schedule.server_time for one in (from_stamps, from_counts)]
     assert hours[0] > 1.3 * hours[1]
+
+
+@pytest.mark.slow
+def test_batches_too_large_to_staff_for_are_named_as_the_cause():
+    log = stamps((0.5,) * 8).repeat(200)
+    assert "merge_batches=True" in run(log).plan.why_not_for_days
+    assert verdicts_of(run(log, merge_batches=True)).days_plan_meets

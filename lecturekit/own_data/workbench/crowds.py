@@ -16,8 +16,9 @@ from ...queues.schedule import Schedule
 from .durations import Durations
 
 _CUSTOMERS_AT_ONCE = 64
-# Nanoseconds: for a step of all runs, for each server of a run in it, and for a heap's customer.
-_STEP, _SERVER, _HEAP = 4500, 0.8, 300
+# Measured in nanoseconds: a step of all runs; for each server of a run, moving it along in that
+# step and its share of the sorting; and a customer served from a heap.
+_STEP, _MOVE, _SORT, _HEAP = 4500, 0.8, 0.15, 300
 
 
 class _Delayed(NamedTuple):
@@ -53,7 +54,8 @@ class Crowd:
         arrivals = np.diff(places, axis=0)
         totals = np.zeros((5, *arrivals.shape))
         totals[ARRIVALS] = arrivals
-        step = _STEP + _SERVER * (len(runs) + 20) * levels.max(axis=0).clip(max=_CUSTOMERS_AT_ONCE)
+        teams = levels.max(axis=0)
+        step = _STEP + len(runs) * (_MOVE * teams.clip(max=_CUSTOMERS_AT_ONCE) + _SORT * teams)
         together = arrivals.max(axis=1) @ step < _HEAP * arrivals.sum()
         for trials, who, offers in (self._together if together else self._in_turn)(places, levels):
             cells = self._intervals.take(who) * len(runs) + trials

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ... import _validate as check
-from ..._validate import Ints
-from ...queues._allocation import Ladder, ladder
+from ..._validate import Floats, Ints
+from ...queues._allocation import Ladder, OutOfReach, ladder
 from ...queues._fitting import fit, fit_together
 from ...queues._replay import Recording, checked_recording
 from ...queues._targets import Targets, checked_targets
@@ -44,12 +44,20 @@ class Fitter:
             fit(days, plans, targets, settings.confidence)
             for days, plans in zip(recordings, self._ladders(recordings, targets), strict=True)
         ]
-        return fit_together(
-            searches,
-            lambda plans: self._replayer.tallies(
-                [(plans[k], self._sets[k]) for k in plans], within
-            ),
-        )
+
+        def tallies(plans: dict[int, Ints]) -> list[Floats]:
+            return self._replayer.tallies([(plans[k], self._sets[k]) for k in plans], within)
+
+        try:
+            return fit_together(searches, tallies)
+        except OutOfReach:
+            if self._watch.days is None:
+                raise
+            raise ValueError(
+                "no plan that the counts could call for meets the targets. Large batches can do "
+                "that: if rows with one stamp are one customer, merge them (merge_batches=True). "
+                "Otherwise loosen the targets or the confidence"
+            ) from None
 
     def _recording(self, days: Ints) -> Recording:
         counts, edges = self._watch.table.to_numpy()[days], self._watch.edges

@@ -82,7 +82,7 @@ def customers_of(pattern: Pattern, durations: Durations, settings: WorkbenchSett
     check.within_limit("the arrivals in a day", daily, sampling.MOST_A_DAY, remedy)
     sample = sampling.sample_of(watch, settings.fewest_customers)
     with redirect_stderr(io.StringIO()):  # A progress bar would pile up below the panel.
-        simulator = Simulator(watch, rates, durations, sampling.simulated_days(daily))
+        simulator = Simulator(watch, rates, durations, sampling.simulated_days(watch, daily))
     replayer = Replayer(watch, durations, sample.repeats)
     return Customers(simulator, replayer, Fitter(watch, durations, sample, replayer))
 

@@ -15,7 +15,9 @@ FITTED_CUSTOMERS = 120_000
 MOST_A_DAY = 500_000
 MOST_A_DAY_TO_FIT = 60_000
 FEWEST_DAYS_TO_FIT, FEWEST_DAYS_FOR_MARGIN = 4, 10
-_ENOUGH_DAYS_TO_FIT, _FEWEST_REPLAYED_DAYS, _MOST_RUNS = 30, 20, 2000
+_ENOUGH_DAYS_TO_FIT, _FEWEST_REPLAYED_DAYS = 30, 20
+# Every customer is kept in memory, and so is a tally for each interval of each run.
+_MOST_FITTED, _MOST_RUNS, _MOST_TALLIES = 2_000_000, 2000, 300_000
 
 
 class Sample(NamedTuple):
@@ -31,8 +33,12 @@ class Sample(NamedTuple):
     repeats: Ints
 
 
-def simulated_days(daily_arrivals: float) -> int:
-    return int(np.clip(SIMULATED_CUSTOMERS / daily_arrivals, 20, _MOST_RUNS))
+def simulated_days(watch: Watch, daily_arrivals: float) -> int:
+    return int(np.clip(SIMULATED_CUSTOMERS / daily_arrivals, 20, _most_runs(watch)))
+
+
+def _most_runs(watch: Watch) -> int:
+    return int(np.clip(_MOST_TALLIES / len(watch.edges), 20, _MOST_RUNS))
 
 
 def sample_of(watch: Watch, fewest_customers: float) -> Sample:
@@ -40,7 +46,7 @@ def sample_of(watch: Watch, fewest_customers: float) -> Sample:
     rows, repeats = np.flatnonzero(totals), np.zeros(len(totals), np.int64)
     replayed = _fair_sample(totals, REPLAYED_CUSTOMERS, _FEWEST_REPLAYED_DAYS)
     # A short or quiet log is replayed several times, to average out the service times.
-    repeats[replayed] = _repeats(totals[replayed], FITTED_CUSTOMERS)
+    repeats[replayed] = _repeats(watch, totals[replayed], FITTED_CUSTOMERS)
     too_few = watch.sessions is not None or len(rows) < FEWEST_DAYS_TO_FIT
     if too_few or totals.max() > MOST_A_DAY_TO_FIT:
         return Sample(replayed, rows[:0], [], repeats)
@@ -55,12 +61,12 @@ def sample_of(watch: Watch, fewest_customers: float) -> Sample:
     # The noise of a fit is measured from its repeats, which takes ten degrees of freedom.
     least = 1 + math.ceil(10 / min(map(len, [fitted, *halves])))
     customers = max(FITTED_CUSTOMERS, fewest_customers * max(len(halves), 1))
-    repeats[fitted] = max(_repeats(totals[fitted], customers), least)
+    repeats[fitted] = max(_repeats(watch, totals[fitted], min(customers, _MOST_FITTED)), least)
     return Sample(replayed, fitted, halves, repeats)
 
 
-def _repeats(totals: Ints, customers: float) -> int:
-    return math.ceil(min(customers / totals.sum(), _MOST_RUNS / len(totals)))
+def _repeats(watch: Watch, totals: Ints, customers: float) -> int:
+    return math.ceil(min(customers / totals.sum(), _most_runs(watch) / len(totals)))
 
 
 def _fair_sample(totals: Ints, customers: int, fewest_days: int) -> Ints:
