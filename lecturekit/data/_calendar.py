@@ -13,7 +13,8 @@ from .._clock import DAY, HOUR, MINUTE, SECOND, WEEKDAYS, without_drift
 from .._validate import Floats, Ints
 
 MOST_CELLS = 20_000_000
-_CLOCK_TICKS = (*(MINUTE * n for n in (60, 30, 15, 10, 5, 1)), SECOND, 100_000, 10_000, 1_000)
+_PLAIN_TICKS = (MINUTE, SECOND, 100_000, 10_000, 1_000)
+_CLOCK_TICKS = (*_PLAIN_TICKS, *(round(MINUTE * n) for n in (60, 30, 15, 10, 5, 0.1, 0.01)))
 
 
 def as_stamps(name: str, values: Any) -> pd.DatetimeIndex:
@@ -109,8 +110,8 @@ def resolution(clock: Ints) -> int:
     """The coarsest usual tick of a clock that divides every stamp; 0 if finer than 1 ms."""
     common = int(np.gcd.reduce(clock))
     # A handful of stamps can all fall on round minutes by chance.
-    coarsest = HOUR if clock.size >= 10 else MINUTE
-    return next((tick for tick in _CLOCK_TICKS if tick <= coarsest and common % tick == 0), 0)
+    ticks = _CLOCK_TICKS if clock.size >= 10 else _PLAIN_TICKS
+    return max((tick for tick in ticks if common % tick == 0), default=0)
 
 
 def starts_late(day: Ints, other_days: list[Ints]) -> bool:

@@ -282,10 +282,12 @@ def plot_band(
     columns = [np.asarray(column, float) for column in (values, low, high)]
     if any(column.shape != (edges.size - 1,) for column in columns):
         raise ValueError("values, low and high must each have one entry fewer than edges")
-    centre, bottom, top = map(_closed, columns)
+    centre, (bottom, top) = _closed(columns[0]), np.repeat(columns[1:], 2, axis=1)
     ax = _labelled(ax, "Time", "")
     (line,) = ax.step(edges, centre, where="post", **style)
-    ax.fill_between(edges, bottom, top, step="post", color=line.get_color(), alpha=0.25, lw=0)
+    # Both ends of each bin are given, or the bin before a NaN would be lost too.
+    ends = np.repeat(edges, 2)[1:-1]
+    ax.fill_between(ends, bottom, top, color=line.get_color(), alpha=0.25, lw=0)
     return ax
 
 

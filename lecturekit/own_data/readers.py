@@ -122,6 +122,7 @@ def read_counts(
     *,
     time: TimeColumns | None = None,
     count: Column | None = None,
+    running_total: bool | None = None,
     dayfirst: bool | None = None,
     unit: str | None = None,
     pm_before: float | None = None,
@@ -140,6 +141,9 @@ def read_counts(
         Detected by default.
     count : column, optional
         Needed when several columns could be the count. Leave it out for a day-by-hour table.
+    running_total : bool, optional
+        Whether the numbers add up as they go. Each count is then the rise since the row before, or
+        the number itself where the counter has started again.
     dayfirst : bool, optional
         Whether 01/02/2024 is in February. Needed only when no date in the column settles it.
     unit : str, optional
@@ -180,7 +184,7 @@ def read_counts(
     """
     hints = TimeHints(dayfirst=dayfirst, unit=unit, pm_before=pm_before)
     table = open_table(source, sheet=sheet, encoding=encoding, decimal=decimal)
-    counts = counts_by_start(table, count_cells(table, time, count, hints))
+    counts = counts_by_start(table, count_cells(table, time, count, hints, running_total))
     _finish(counts, table.notes)
     return counts
 

@@ -43,6 +43,14 @@ def test_band_is_shaded_from_low_to_high_around_the_estimate():
         assert band.contains_points(probes).tolist() == [False, True, True, False]
 
 
+def test_a_gap_in_a_band_leaves_the_bin_before_it_shaded():
+    gap = [1, np.nan, 1]
+    ax = lk.plot_band([0, 1, 2, 3], np.multiply(gap, 3), np.multiply(gap, 2), np.multiply(gap, 5))
+    probes = [(0.5, 4), (1.5, 4), (2.5, 4)]
+    shaded = np.any([path.contains_points(probes) for path in ax.collections[0].get_paths()], 0)
+    assert shaded.tolist() == [True, False, True]
+
+
 def test_events_stand_on_the_row_that_bears_their_name():
     streams = {"top": [1, 2], "bottom": [3]}
     ax = lk.plot_events(streams)

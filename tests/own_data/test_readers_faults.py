@@ -95,7 +95,7 @@ def test_bad_logs(content, message):
         ("time,who|2024-03-15 9:00,Al", "read_arrivals"),
         ("date\tn|2024-03-15\t1,234|2024-03-16\t2,500", "decimal="),
         ("date;n|2024-03-15;1.000|2024-03-16;2.000", "decimal="),
-        ("date,11:00,12:00,1:00|2024-03-15,1,2,3", "24-hour clock"),
+        ("date,11:00,12:00,1:00|2024-03-15,1,2,3", "follows 12.*pm_before=7"),
         ("shop,8:00,9:00,10:00|East,1,2,3|West,1,2,3", "column of dates"),
         ("date,8:00,9:00|2024-03-15,1,x|2024-03-16,1,2", "row 2, column '9:00': 'x'"),
     ],

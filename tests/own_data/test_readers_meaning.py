@@ -338,12 +338,13 @@ def test_a_running_total_is_not_taken_for_counts_in_silence(newest_first):
         ("time|11:45|12:30|1:15", "12.5", "13.25"),
         ("time|1:15:00|12:30:00|2:00:00|11:00:00", "12.5", "14.0"),
         ("time|03:30|05:00|07:15|09:00", "9.0", "00:09:00"),
+        ("time|1:15:00|2:30:00|4:00:00", "4.0", "16.0"),
         ("t|5|1|6|3|8|4|9|7", "9.0", "43.0"),
         ("case,time|A,9:00|B,9:10|A,9:01|C,9:30|C,9:31", "9.516", "9.5"),
     ],
 )
 def test_the_note_on_a_guess_leads_to_the_other_reading(content, assumed, otherwise):
-    (note,) = (n for n in lk.read_arrivals(file(content)).attrs["notes"] if "Assumed:" in n)
+    note, *_ = (n for n in lk.read_arrivals(file(content)).attrs["notes"] if "Assumed:" in n)
     assert assumed in times(content)[-1]
     (given,) = advice(note)
     assert times(content, **given)[-1].endswith(otherwise)
@@ -360,3 +361,71 @@ def test_hours_that_end_at_24_are_not_said_to_need_moving_again():
     counts = lk.read_counts(file(f"date,hour ending,calls|{rows}"))
     assert counts.index.hour.tolist() == list(range(24))
     assert "earlier" not in " ".join(counts.attrs["notes"])
+
+
+@pytest.mark.parametrize(
+    ("totals", "counts"),
+    [
+        ([5, 9, 9, 20, 3, 7, 8, 15], [5, 4, 0, 11, 3, 4, 1, 7]),  # starts again each day
+        ([905, 909, 909, 920, 923, 927, 928, 935], [4, 0, 11, 3, 4, 1, 7]),  # from who knows what
+    ],
+)
+def test_a_running_total_is_asked_about_and_becomes_counts(totals, counts):
+    rows = [f"2024-06-{11 + k // 4} {9 + k % 4}:00,{total}" for k, total in enumerate(totals)]
+    content = "time,cumulative visitors|" + "|".join(reversed(rows))
+    with pytest.raises(ValueError, match="keep rising") as error:
+        lk.read_counts(file(content))
+    found = [lk.read_counts(file(content), **given).tolist() for given in advice(error.value)]
+    assert found == [totals, counts]
+    with pytest.raises(ValueError, match="one row for each time"):
+        lk.read_counts(file(f"{content}|{rows[0]}"), running_total=True)
+
+
+HOURS = ["9-10", "10-11", "11-12", "12-1", "1-2", "2-3", "3-4"]
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("Hour,Mon,Tue|" + "|".join(f"{h},{k},{k + 7}" for k, h in enumerate(HOURS)), {}),
+        (f"Day,{','.join(HOURS)}|Mon,0,1,2,3,4,5,6|Tue,7,8,9,10,11,12,13", {"pm_before": 7}),
+    ],
+    ids=["weekdays across", "hours across"],
+)
+def test_a_tally_sheet_on_a_twelve_hour_clock(content, options):
+    table = lk.day_table(lk.read_counts(file(content), **options))
+    assert table.index.day_name().tolist() == ["Monday", "Tuesday"]
+    assert table.columns.tolist() == list(range(9, 16))
+    assert table.to_numpy().ravel().tolist() == list(range(14))
+
+
+def test_hour_ranges_with_no_day():
+    counts = lk.read_counts(file("Time,Customers|" + "|".join(f"{hours},4" for hours in HOURS)))
+    assert counts.index.tolist() == list(range(9, 16))
+
+
+def test_a_lost_pm_is_restored_in_any_form_of_clock():
+    assert times("time|1130|105", unit="hhmm", pm_before=7)[-1].endswith("13:05:00")
+    assert times(f"time|{OVER_NOON.replace(':', '.')}", unit="hh.mm")[-1].endswith("15:00:00")
+
+
+def test_any_small_numbers_serve_as_days_when_they_are_given_as_such():
+    read = times("Session,Arrival|1,9:30|1,9:40|2,9:10", time=("Session", "Arrival"))
+    assert read[1:] == ["1970-01-01 09:40:00", "1970-01-02 09:10:00"]
+
+
+def test_the_header_that_pandas_gives_unnamed_columns_is_not_data():
+    assert times(pd.Series([4.0, 1.0, 2.5]).to_csv(), time=1, gaps=True) == ["4.0", "5.0", "7.5"]
+
+
+def test_a_table_of_frequencies_is_not_read_as_times():
+    with pytest.raises(ValueError, match="no column reads as times"):
+        lk.read_counts(file("Arrivals per minute,Frequency|0,5|1,15|2,22"))
+
+
+@pytest.mark.parametrize(
+    ("hours", "noted"), [((21, 22, 23, 23, 0, 1, 2), True), ((0, 9, 17, 23, 1, 8, 22), False)]
+)
+def test_a_night_under_one_date_draws_a_note_but_rows_in_groups_do_not(hours, noted):
+    log = lk.read_arrivals(file("time|" + "|".join(f"2024-06-11 {h}:30" for h in hours)))
+    assert ("passes midnight" in " ".join(log.attrs["notes"])) == noted

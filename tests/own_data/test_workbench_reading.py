@@ -210,3 +210,40 @@ def test_empty_days_that_decide_the_verdict_withhold_it():
     assert result.dispersion_with_empty.index == pytest.approx(totals.var(ddof=1) / totals.mean())
     assert "38 empty days" in headline(result, "Rate")
     assert verdicts_of(run(log, keep_empty=True)).between_days is BetweenDays.OVERDISPERSED
+
+
+@pytest.mark.parametrize("tick", [1, 0.1, 0.01])
+def test_rounded_gaps_keep_the_tick_of_their_clock(tick):
+    rng, pvalues = np.random.default_rng(1), []
+    for _ in range(10):
+        gaps = np.diff(np.floor(rng.exponential(3, 200).cumsum() / tick), prepend=0) * tick
+        tests = pattern("gap (min)|" + "|".join(f"{gap:.2f}" for gap in gaps)).tests
+        assert tests.resolution * 60 == pytest.approx(tick)
+        pvalues.append(tests.lewis.pvalue)
+    assert np.mean(pvalues) == pytest.approx(0.5, abs=4 * np.sqrt(1 / 12 / 10))
+
+
+def test_a_test_of_lone_arrivals_says_that_it_is_weak_and_its_advice_works():
+    gaps = "gap (min)|" + "|".join(f"{70 + k % 7 / 10:.1f}" for k in range(200))
+    assert "weak evidence" in headline(run(gaps), "Poisson within a day?")
+    assert verdicts_of(run(gaps, test_minutes=480)).within_day is WithinDay.NOT_POISSON
+
+
+def test_rows_that_count_arrivals_again_can_be_left_out():
+    came = stamps((30,))
+    door = pd.concat(
+        pd.DataFrame({"way": way}, came + pd.Timedelta(delay, "min"))
+        for way, delay in (("In", 0), ("Out", 3))
+    )
+    sales, repairs = counted(came[::3]), counted(came.delete(slice(None, None, 3)))
+    queues = pd.concat(
+        counts.to_frame().assign(queue=name)
+        for name, counts in (("sales", sales), ("repairs", repairs), ("Any", sales + repairs))
+    )
+    for table in (door, queues):
+        (guess,) = records(table).source.guesses
+        every, once = (records(table, **answer) for answer in guess.answers.values())
+        assert (every.total, once.total) == (2 * len(came), len(came))
+        assert not every.source.guesses and not once.source.guesses
+    assert not records(door.replace({"In": "Red", "Out": "Blue"})).source.guesses
+    assert not records(queues[queues["queue"] != "Any"]).source.guesses

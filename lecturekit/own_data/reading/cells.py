@@ -57,6 +57,7 @@ _CLOCKS = [
     re.compile(before + _CLOCK_FORM.replace("MARK", mark) + after, re.VERBOSE | re.IGNORECASE)
     for before, mark, after in (("", "[:h]", ""), (r"(?<=[\ T])", r"\.", "$"))
 ]
+HOUR_LABEL = re.compile(r"(?i)(?:h|hr|hour)?[ _]?(\d\d?)(?: ?[-–] ?\d\d?)? ?(?:h|uhr)?")
 _STOPWATCH = re.compile(r"\d*:\d\d(:\d\d)?([.,]\d+)?")
 _COMPACT = re.compile(
     r"(?P<year>0000)(?P<month>00)(?P<day>00)[T _-]?(?P<hour>00)(?P<minute>00)(?P<second>00)"
@@ -146,6 +147,11 @@ def kind_of(text: str) -> Kind:
     if form := time_form(shape):
         return "date" if "year" in form.spans else "clock"
     return "clock" if is_stopwatch(shape) and shape[0] != ":" else "text"
+
+
+def is_clock_label(label: str) -> bool:
+    hour = HOUR_LABEL.fullmatch(label)
+    return int(hour[1]) <= 24 if hour else kind_of(label) == "clock"
 
 
 class Shapes:

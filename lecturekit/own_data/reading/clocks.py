@@ -10,14 +10,17 @@ import pandas as pd
 from ..._clock import DAY, HOUR, MINUTE, SECOND
 from ..._validate import Ints
 from . import units, words
-from .cells import Mask, Texts, kind_of
+from .cells import HOUR_LABEL, Mask, Texts, is_clock_label, kind_of
 from .dates import all_numbers
 from .questions import Answers, Reject
 from .stamps import ABSENT, Stamps, split_stamps, zone_note
 from .table import Table
 
 HOURS_ENDING = "The hours run up to 24, so hour 1 was read as 00:00 to 01:00."
-_HOUR_LABEL = re.compile(r"(?i)(?:h|hr|hour)?[ _]?(\d\d?)(?: ?[-–] ?\d\d?)? ?(?:h|uhr)?")
+PM_ANSWERS: Answers = {
+    "times before 7:00 are PM": {"pm_before": 7},
+    "the times are as written": {"pm_before": 0},
+}
 _HALF = re.compile(r"(?i)[ap]\.?m\b")
 _LINKS = ("am", "pm", "-", "–", "to")
 _FEWEST_STEPS = 6
@@ -46,14 +49,14 @@ def read_clocks(table: Table, column: int, unit: str | None = None) -> Ints:
     return stamps.clocks
 
 
-def is_clock_label(label: str) -> bool:
-    hour = _HOUR_LABEL.fullmatch(label)
-    return int(hour[1]) <= 24 if hour else kind_of(label) == "clock"
+def labels_hours(table: Table, column: int) -> bool:
+    """Whether a column of text names hours of the day, as 9-10 under "Time" does."""
+    return words.names_hour(table.names[column]) and all(map(is_clock_label, table.sample(column)))
 
 
 def clock_labels(labels: Texts, reject: Reject, notes: list[str]) -> Ints:
     """The starts of intervals named like 8, h08, 8-9, 08:00 or 8:00-9:00 AM."""
-    hours = [_HOUR_LABEL.fullmatch(label) for label in labels]
+    hours = [HOUR_LABEL.fullmatch(label) for label in labels]
     spelled = [f"{hour[1]}:00" if hour else text for hour, text in zip(hours, labels, strict=True)]
     clocks = split_stamps(np.array(spelled, dtype=object), reject).clocks
     reject(clocks == ABSENT, "is not a time of day")
@@ -108,25 +111,26 @@ def split_column(table: Table, column: int) -> Stamps:
 
 def with_lost_pm(table: Table, column: int, clocks: Ints, days: Ints, before: float | None) -> Ints:
     """People write 12:55 and then 1:05. Times ``before`` that hour are in the afternoon."""
-    in_doubt = HOUR <= clocks.min() < 7 * HOUR and 11 * HOUR <= clocks.max() < 13 * HOUR
+    in_doubt = HOUR <= clocks.min() < 7 * HOUR and clocks.max() < 13 * HOUR
     if not (in_doubt if before is None else before):
         return clocks
     if _has_halves(table, [column, *rest_of_time(table, column)]):
         return clocks
-    later = clocks + 12 * HOUR * ((clocks >= HOUR) & (clocks < (before or 7) * HOUR))
     if before:
-        return later
-    same_day = np.diff(days) == 0
+        return pm_before(clocks, before)
+    later, same_day = pm_before(clocks, 7), np.diff(days) == 0
     in_order = [(np.diff(one)[same_day] >= 0).all() for one in (clocks, later)]
-    seems_lost = in_order == [False, True]
+    seems_lost = in_order == [False, True] and clocks.max() >= 11 * HOUR
     # A few shuffled rows may fall into order by luck.
     is_lost = seems_lost and same_day.sum() >= _FEWEST_STEPS
-    if seems_lost or (clocks.min() < 2 * HOUR and clocks.max() >= 12 * HOUR):
-        lost, kept = "times before 7:00 are PM", "the times are as written"
+    if seems_lost or clocks.min() < 5 * HOUR:
         problem = "the hours lie between 1 and 12, with no AM or PM"
-        answers: Answers = {lost: {"pm_before": 7}, kept: {"pm_before": 0}}
-        table.guess(lost if is_lost else kept, problem, answers)
+        table.guess(list(PM_ANSWERS)[not is_lost], problem, PM_ANSWERS)
     return later if is_lost else clocks
+
+
+def pm_before(clocks: Ints, hour: float) -> Ints:
+    return clocks + 12 * HOUR * ((clocks >= HOUR) & (clocks < hour * HOUR))
 
 
 def _numbered_clocks(table: Table, column: int) -> Ints:

@@ -7,7 +7,7 @@ from typing import TypeAlias
 from ..._decoding import plain
 from . import words
 from .cells import shape_of, time_form
-from .clocks import rest_of_time
+from .clocks import labels_hours, rest_of_time
 from .dates import labels_days
 from .questions import Answers, Question
 from .table import Table
@@ -56,16 +56,17 @@ def time_columns(
             table.note(f"Took the time of day from {words.quoted(name)}.")
         return options[0]
     if not options:
-        first = words.quoted(" ".join(table.cells(0)))
+        first = words.quoted(", ".join(table.cells(0)))
         raise ValueError(
             f"no column reads as times among {_names(table)} (row {table.rows[0]} is {first}); "
-            "name it with time=, or write the times like 2024-03-15 09:30:00"
+            "name it with time= (and gaps=True, if it holds gaps), "
+            "or write the times like 2024-03-15 09:30:00"
         )
     answers: Answers = {}
     for option in sorted(options, key=lambda option: words.names_end(table.names[option[-1]])):
         names = tuple(table.names[i] for i in option)
         answers[" and ".join(names)] = {"time": names if len(names) > 1 else names[0]}
-    if table.names == ["column 1", "column 2"] and table.delimiter == ",":
+    if table.names == ["column 1", "column 2"] and table.delimiter == "," and not table.decimal:
         answers["the comma is a decimal mark"] = {"decimal": ","}
     shown = words.listed([repr(answer["time"]) for answer in answers.values() if "time" in answer])
     raise Question(f"several columns could be the time: {shown}", answers)
@@ -106,7 +107,9 @@ def time_options(table: Table) -> list[tuple[int, ...]]:
         for i, name in enumerate(names)
         if i not in dates and not words.names_duration(name) and not words.names_gap(name)
     ]
-    clocks = [i for i in moments if kinds[i] == "clock"]
+    clocks = [
+        i for i in moments if kinds[i] == "clock" or (kinds[i] == "text" and labels_hours(table, i))
+    ]
     ends = {i for start in clocks for i in rest_of_time(table, start)}
     clocks = [i for i in clocks if i not in ends]
     hours = [i for i in numeric if names[i].casefold() in ("hour", "hr")]
@@ -129,7 +132,7 @@ def time_options(table: Table) -> list[tuple[int, ...]]:
     unnamed = not any(map(table.is_named, range(len(names))))
     if unnamed or sum(kind != "blank" for kind in kinds) == 1:
         return [(i,) for i in numeric]
-    return [(i,) for i in numeric if words.names_time(names[i])]
+    return [(i,) for i in numeric if words.names_time(names[i]) and not words.names_rate(names[i])]
 
 
 def _has_clock(sample: list[str]) -> bool:

@@ -6,16 +6,22 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._clock import DAY, HOUR, without_drift
+from ..._clock import HOUR, without_drift
 from ..._validate import Floats
 from . import columns, words
-from .cells import kind_of
-from .clocks import HOURS_ENDING, clock_labels, is_clock_label, read_clocks
+from .cells import is_clock_label, kind_of
+from .clocks import (
+    HOURS_ENDING,
+    PM_ANSWERS,
+    clock_labels,
+    pm_before,
+    read_clocks,
+    with_lost_pm,
+)
 from .columns import Column, TimeColumns
-from .dates import labels_days, read_days
+from .dates import days_named, labels_days, read_days
 from .numbers import read_numbers
-from .questions import Reject, rejecting
-from .stamps import resolve_dates, split_stamps
+from .questions import Answers, rejecting
 from .table import Table
 from .tidying import skip_subtotals
 from .times import TimeHints, read_times
@@ -35,12 +41,18 @@ class CountCells(NamedTuple):
 
 
 def count_cells(
-    table: Table, time: TimeColumns | None, count: Column | None, hints: TimeHints
+    table: Table,
+    time: TimeColumns | None,
+    count: Column | None,
+    hints: TimeHints,
+    running_total: bool | None,
 ) -> CountCells:
+    if not isinstance(running_total, bool | None):
+        raise TypeError(f"running_total must be True, False or None, got {running_total!r}")
     skip_subtotals(table, range(len(table.names)))
     used: tuple[int, ...] = ()
     if count is None and (across := wide_columns(table)):
-        name, starts = "count", _wide_starts(table, across, time, hints.dayfirst)
+        name, starts = "count", _wide_starts(table, across, time, hints)
     else:
         used = columns.time_columns(table, time, gaps=False)
         across = [columns.count_column(table, count, used)]
@@ -48,10 +60,14 @@ def count_cells(
         starts = read_times(table, used, replace(hints, gaps=False))
         if isinstance(starts, pd.DatetimeIndex):
             starts = as_index(without_drift(starts.to_numpy().view(np.int64)))
+        if words.names_end(end := table.names[used[-1]]) and HOURS_ENDING not in table.notes:
+            problem = f"{words.quoted(end)} may be the end of each interval"
+            table.guess("starts, not ends", problem, remedy="move the times one interval earlier")
     values = np.column_stack([_read_counts(table, column) for column in across])
-    if used:
-        in_order = values[np.argsort(starts, kind="stable"), 0]
-        _check_meaning(table, table.names[used[-1]], name, in_order)
+    if running_total:
+        values = _rises(table, starts, values)
+    elif running_total is None and used:
+        _check_rises(table, name, starts, values[:, 0])
     return CountCells(name, used, across, starts, values)
 
 
@@ -77,16 +93,28 @@ def counts_by_start(table: Table, cells: CountCells) -> "pd.Series[int]":
     return summed
 
 
-def _check_meaning(table: Table, time: str, count: str, counts: Floats) -> None:
-    if words.names_end(time) and HOURS_ENDING not in table.notes:
-        problem = f"{words.quoted(time)} may be the end of each interval"
-        table.guess("starts, not ends", problem, remedy="move the times one interval earlier")
-    # Counts go up and down. A counter goes up until it is reset, and a row's number goes up.
-    steps = np.diff(counts[~np.isnan(counts)])
-    if (steps > 0).sum() >= _RISES_TO_A_FALL * (1 + (steps < 0).sum()):
-        problem = f"the numbers in {words.quoted(count)} keep rising"
-        remedy = "replace them with their differences, or read a numbered row as one arrival"
-        table.guess("counts, not a running total", problem, remedy=remedy)
+def _check_rises(table: Table, name: str, starts: pd.Index, counts: Floats) -> None:
+    """Counts go up and down. A counter goes up until it is reset, and a row's number goes up."""
+    steps = np.diff(pd.Series(counts, starts).dropna().sort_index(kind="stable"))
+    rises, falls, named = (steps > 0).sum(), (steps < 0).sum(), words.names_running_total(name)
+    if rises >= (2 if named else _RISES_TO_A_FALL) * (1 + falls):
+        answers: Answers = {
+            "counts, not a running total": {"running_total": False},
+            "they are a running total": {"running_total": True},
+        }
+        problem = f"the numbers in {words.quoted(name)} keep rising"
+        table.guess(next(iter(answers)), problem, answers, ask=named)
+
+
+def _rises(table: Table, starts: pd.Index, totals: Floats) -> Floats:
+    """A counter that falls has started again from 0. If it never does, its start is unknown."""
+    if not starts.is_unique:
+        raise ValueError("a running total needs one row for each time; keep one counter's rows")
+    order = np.argsort(starts)
+    ordered = totals.ravel()[order]
+    steps = np.diff(ordered, prepend=0 if (np.diff(ordered) < 0).any() else np.nan)
+    table.note("Took each count as the rise of the running total since the row before.")
+    return np.where(steps < 0, ordered, steps)[np.argsort(order)].reshape(totals.shape)
 
 
 def _read_counts(table: Table, column: int) -> Floats:
@@ -103,10 +131,14 @@ def _read_counts(table: Table, column: int) -> Floats:
 
 
 def wide_columns(table: Table) -> list[int]:
-    """The columns named by times of day, or else by dates; none in a long table."""
+    """The columns named by times of day, or else by days; none in a long table."""
     names = [name.split(" (column ")[0] for name in table.names]
     clocks = [i for i, name in enumerate(names) if is_clock_label(name)]
     dates = [i for i, name in enumerate(names) if kind_of(name) == "date"]
+    if not dates and (
+        weekdays := [i for i, n in enumerate(names) if words.weekday_of(n) is not None]
+    ):
+        dates = [] if "date" in map(table.kind, range(len(names))) else weekdays
     across = max(clocks, dates, key=len)
     if len(across) < 2:
         return []
@@ -122,22 +154,27 @@ def wide_columns(table: Table) -> list[int]:
 
 
 def _wide_starts(
-    table: Table, across: list[int], time: TimeColumns | None, dayfirst: bool | None
+    table: Table, across: list[int], time: TimeColumns | None, hints: TimeHints
 ) -> pd.Index:
     labels = np.array([table.names[i].split(" (column ")[0] for i in across], dtype=object)
     reject = rejecting("the column name {}", labels)
-    by_date = kind_of(labels[0]) == "date"
+    by_date = not is_clock_label(labels[0])
     down = _row_labels(table, across, time, "clock" if by_date else "date")
     if by_date:
-        stamps = split_stamps(labels, reject)
-        days = resolve_dates(stamps.dates, stamps.open_order, dayfirst, reject, table.notes)
-        starts = read_clocks(table, down)[:, None] + days * DAY
+        clocks = read_clocks(table, down)
+        clocks = with_lost_pm(table, down, clocks, np.zeros_like(clocks), hints.pm_before)
+        starts = clocks[:, None] + days_named(table, labels, reject, hints.dayfirst)
     else:
         clocks = clock_labels(labels, reject, table.notes)
         if len(labels) < 24 and all(map(str.isdecimal, labels)):
             table.notes.append(f"Read the columns {labels[0]} to {labels[-1]} as hours of the day.")
-        _check_hour_order(clocks // HOUR, reject, table.notes)
-        starts = read_days(table, down, dayfirst)[:, None] + clocks
+        hours = clocks // HOUR
+        if (after_twelve := np.r_[False, (hours[:-1] == 12) & (hours[1:] == 1)]).any():
+            reject(after_twelve & (hints.pm_before is None), "follows 12, with no PM", PM_ANSWERS)
+            clocks = pm_before(clocks, hints.pm_before or 0)
+        if ((hours[:-1] == 23) & (hours[1:] == 0)).any():
+            table.note("The columns run past midnight; every count was kept on its row's date.")
+        starts = read_days(table, down, hints.dayfirst)[:, None] + clocks
     unused = [
         words.quoted(table.names[i])
         for i in range(down + 1, len(table.names))
@@ -146,13 +183,6 @@ def _wide_starts(
     if unused:
         table.notes.append(f"Left out the column(s) {words.listed(unused)}: not intervals.")
     return as_index(starts.ravel())
-
-
-def _check_hour_order(hours: np.ndarray, reject: Reject, notes: list[str]) -> None:
-    after_twelve = np.r_[False, (hours[:-1] == 12) & (hours[1:] == 1)]
-    reject(after_twelve, "follows 12; use a 24-hour clock, or add AM and PM")
-    if ((hours[:-1] == 23) & (hours[1:] == 0)).any():
-        notes.append("The columns run past midnight; every count was kept on its row's date.")
 
 
 def _row_labels(table: Table, across: list[int], time: TimeColumns | None, kind: str) -> int:

@@ -9,9 +9,9 @@ import pandas as pd
 from ..._clock import DAY
 from ..._validate import Floats, Ints
 from . import words
-from .cells import kind_of
+from .cells import Texts, kind_of
 from .numbers import read_numbers
-from .questions import Answers, rejecting
+from .questions import Answers, Reject, rejecting
 from .stamps import ABSENT, Stamps, resolve_dates, split_stamps, zone_note
 from .table import Table
 from .units import as_index, could_be_serial, from_serials, hours_of, in_microseconds
@@ -30,7 +30,9 @@ def read_days(table: Table, column: int, dayfirst: bool | None) -> Ints:
             table.note(f"Carried each date in {words.quoted(table.names[column])} down.")
             days = read_days(table.subset(written), column, dayfirst)
             return np.asarray(days[np.cumsum(written) - 1])
-    if labels_days(table, column):
+    # Numbers too small for dates, in a column given as the days, can only number them.
+    numbered = table.kind(column) == "number" and not words.names_hour(table.names[column])
+    if labels_days(table, column) or (numbered and all(len(n) < 3 for n in table.sample(column))):
         return _labelled_days(table, column)
     if table.kind(column) == "number":
         days = numbered_dates(table, column, all_numbers(table, column), dayfirst)
@@ -85,12 +87,25 @@ def date_above(table: Table, dayfirst: bool | None) -> int | None:
         text = next((start for start in starts if kind_of(start) == "date"), None)
         if text and not any(kind_of(part) == "date" for part in parts[len(text.split()) :]):
             labels = np.array([text], dtype=object)
-            reject = rejecting("the date above the table, {},", labels)
-            stamps = split_stamps(labels, reject)
-            (day,) = resolve_dates(stamps.dates, stamps.open_order, dayfirst, reject, table.notes)
-            table.note(f"Took the date, {np.datetime64(int(day), 'D')}, from above the table.")
-            return int(day) * DAY
+            (day,) = days_named(
+                table, labels, rejecting("the date above the table, {},", labels), dayfirst
+            )
+            table.note(
+                f"Took the date, {np.datetime64(int(day) // DAY, 'D')}, from above the table."
+            )
+            return int(day)
     return None
+
+
+def days_named(table: Table, labels: Texts, reject: Reject, dayfirst: bool | None) -> Ints:
+    """The midnights of dates or weekdays that are written outside the rows."""
+    if None not in (weekdays := list(map(words.weekday_of, labels))):
+        table.note(
+            "The file has weekdays but no dates, so they are shown from Monday 5 January 1970."
+        )
+        return (np.array(weekdays, np.int64) + _FIRST_MONDAY) * DAY
+    stamps = split_stamps(labels, reject)
+    return resolve_dates(stamps.dates, stamps.open_order, dayfirst, reject, table.notes) * DAY
 
 
 def midnights(table: Table, column: int, stamps: Stamps, dayfirst: bool | None) -> Ints:

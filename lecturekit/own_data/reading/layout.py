@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from statistics import median_high
 
 from . import words
-from .cells import Kind, kind_of
+from .cells import Kind, is_clock_label, kind_of
 
 SPACES = " "
 ALIGNED = "  "
@@ -187,9 +187,11 @@ def _could_be_header(row: Row, column: int, kind: Kind, usual: int) -> bool:
     name = row.cell(column)
     if row.is_detail:
         return False
+    if row.cells[1:] and row.cells == ["", *map(str, range(len(row.cells) - 1))]:
+        return True  # as pandas names the columns of a table that has no names
     if row.filled < min(usual, max(2, usual / 2)) - (not name) or not row.filled:
         return False
-    if kind == "number" and row.kinds.count("clock") > 2 and "number" not in row.kinds:
+    if kind == "number" and sum(map(is_clock_label, row.cells)) > 2 and "number" not in row.kinds:
         return True
     if row.kind(column) == kind or words.mostly_digits(name) or name.startswith("```"):
         return False

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._clock import DAY, MINUTE
+from ..._validate import Floats
 from . import columns, words
 from .columns import Column
 from .table import Table
@@ -78,10 +79,27 @@ def check_cases(table: Table, used: Sequence[int], times: pd.Index, *, may_ask: 
             table.guess(
                 label,
                 f"{len(codes):,} rows have only {len(cases):,} values of {words.quoted(name)}",
-                {f"the first row of each {name}": {"one_per": name}, label: {"rows": "arrivals"}},
+                {
+                    f"keep the first row of each {name}": {"one_per": name},
+                    label: {"rows": "arrivals"},
+                },
                 ask=may_ask and has_events,
             )
             return
+
+
+def counted_twice(table: Table, times: pd.Index, counts: Floats | None) -> tuple[str, str] | None:
+    """A column and its value on rows that hold half of all arrivals: the way out, or a subtotal."""
+    weights = pd.Series(1 if counts is None else counts[:_ROWS_JUDGED], times[:_ROWS_JUDGED])
+    for column in (i for i in range(len(table.names)) if table.kind(i) == "text"):
+        cells = table.columns[column][:_ROWS_JUDGED]
+        shares = weights.groupby(cells).sum() / weights.sum()
+        for value in map(str, shares.index[abs(shares - 0.5) < 0.1]):
+            balance = weights.where(cells == value, -weights).groupby(level=0).sum()
+            is_sum = counts is not None and len(shares) > 2 and (balance == 0).mean() > 0.9
+            if is_sum or (len(shares) == 2 and words.names_leaving(value)):
+                return table.names[column], value
+    return None
 
 
 def keep_first(table: Table, times: pd.Index, one_per: Column) -> pd.Index:

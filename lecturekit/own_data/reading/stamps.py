@@ -65,7 +65,7 @@ def split_stamps(cells: Texts, reject: Reject) -> Stamps:
     reject(invalid, "is not a time of day")
     if has_half.any():
         unsure = ~has_half & (clocks >= HOUR) & (clocks < 13 * HOUR)
-        reject(unsure, "lacks the AM or PM that other rows have")
+        reject(unsure, "lacks the AM or PM that other rows have; add it")
     return Stamps(dates, open_order, clocks, sorted(zones))
 
 

@@ -9,7 +9,7 @@ from ..._clock import HOUR, SECOND
 from ..._validate import Floats, Ints, at_least_zero, choice
 from . import units, words
 from .cells import is_stopwatch
-from .clocks import read_clocks, split_column, with_lost_pm
+from .clocks import labels_hours, read_clocks, split_column, with_lost_pm
 from .dates import all_numbers, date_above, filled, midnights, numbered_dates, read_days
 from .numbers import read_numbers
 from .questions import Answers, Question
@@ -47,25 +47,28 @@ def read_times(table: Table, columns: tuple[int, ...], hints: TimeHints) -> pd.I
         return _added_gaps(table, columns, hints)
     if len(columns) == 2:
         days = read_days(table, columns[0], hints.dayfirst)
-        clocks = read_clocks(table, column, hints.unit)
-        return as_index(days + with_lost_pm(table, column, clocks, days, hints.pm_before))
+        return as_index(
+            days + _on_days(table, column, read_clocks(table, column, hints.unit), days, hints)
+        )
     if table.kind(column) == "number":
         return _numbered_times(table, column, hints)
     if table.kind(column) == "clock" and _is_timed_in_minutes(table, column, hints):
         hours = filled(table, column, units.read_lengths(table, column, hints.unit, "unit"))
         table.note(f"Read {words.quoted(table.names[column])} as the time since timing began.")
         return _undated(table, hours, hints)
+    if table.kind(column) == "text" and labels_hours(table, column):
+        return _undated(
+            table, _on_days(table, column, read_clocks(table, column), None, hints) / HOUR, hints
+        )
     stamps = split_column(table, column)
-    clocks = with_lost_pm(table, column, stamps.clocks.clip(0), stamps.dates, hints.pm_before)
     if (stamps.dates == ABSENT).all():
-        _check_one_day(table, clocks)
-        return _undated(table, clocks / HOUR, hints)
+        return _undated(table, _on_days(table, column, stamps.clocks, None, hints) / HOUR, hints)
     bare = stamps.clocks == ABSENT
     if bare.any() and not bare.all():
         where = table.numbered(np.flatnonzero(bare))
         table.note(f"Took midnight for {where}, with a date but no time of day.")
     days = midnights(table, column, stamps, hints.dayfirst)
-    return as_index(days + clocks)
+    return as_index(days + _on_days(table, column, stamps.clocks.clip(0), days, hints))
 
 
 def are_gaps(table: Table, column: int, hints: TimeHints) -> bool:
@@ -127,13 +130,23 @@ def _is_timed_in_minutes(table: Table, column: int, hints: TimeHints) -> bool:
     return False
 
 
-def _check_one_day(table: Table, clocks: Ints) -> None:
-    steps = np.diff(clocks)
-    restarts = int((steps < -np.ptp(clocks) / 2).sum())
-    if restarts and (steps >= 0).mean() > 0.7:
-        problem = f"the clock goes back {restarts:,} time(s), and there are no dates"
+def _on_days(table: Table, column: int, clocks: Ints, days: Ints | None, hints: TimeHints) -> Ints:
+    """The times of day, once it is settled why they go back within a day, if they do."""
+    dates = np.zeros_like(clocks) if days is None else days
+    clocks = with_lost_pm(table, column, clocks, dates, hints.pm_before)
+    steps, same_day = np.diff(clocks), np.diff(dates) == 0
+    restarts = int((same_day & (steps < -np.ptp(clocks) / 2)).sum())
+    if not restarts or (steps[same_day] >= 0).mean() <= 0.7:
+        return clocks
+    # A night under one date ends earlier on the clock than it began. Rows in groups do not.
+    nights = (clocks[np.r_[~same_day, True]] < clocks[np.r_[True, ~same_day]]).sum()
+    if days is None:
         remedy = "give time= a column of days and the time of day"
-        table.guess("all on one day", problem, remedy=remedy)
+        table.guess("all on one day", "the clock goes back, and there are no dates", remedy=remedy)
+    elif nights == restarts and steps.min() < -12 * HOUR:
+        problem, remedy = "the clock passes midnight under one date", "correct the later dates"
+        table.guess("every row has its own date", problem, remedy=remedy)
+    return clocks
 
 
 def _undated(table: Table, hours: Floats, hints: TimeHints) -> pd.Index:
@@ -180,6 +193,8 @@ def _numbered_times(table: Table, column: int, hints: TimeHints) -> pd.Index:
         table.note(f"Read the times as {unit} since 1970. They are in UTC, not on the local clock.")
         return as_index(microseconds)
     table.note(f"Read {words.quoted(name)} as {unit} since midnight.")
+    if unit in units.CLOCK_DIGITS or hints.pm_before:
+        microseconds = _on_days(table, column, microseconds, None, hints)
     return _from_midnight(table, microseconds, date_above(table, hints.dayfirst))
 
 

@@ -48,6 +48,14 @@ def names_time(name: str) -> bool:
     return _mentions(_TIME, name)
 
 
+def names_rate(name: str) -> bool:
+    return _mentions("per", name)
+
+
+def names_running_total(name: str) -> bool:
+    return _mentions("cumulative|cum|running", name)
+
+
 def names_date(name: str) -> bool:
     return _mentions(r"dates?|datetime|datum|fecha", name)
 
@@ -66,7 +74,7 @@ def names_identifier(name: str) -> bool:
 
 def names_gap(name: str) -> bool:
     since_last = _mentions("since", name) and _mentions("last|previous|prev", name)
-    return (since_last or _mentions(_GAP, name)) and not _mentions("cumulative|cum", name)
+    return (since_last or _mentions(_GAP, name)) and not names_running_total(name)
 
 
 def names_count(name: str) -> bool:
@@ -94,6 +102,10 @@ def names_event(name: str) -> bool:
 
 def names_end(name: str) -> bool:
     return _mentions(r"end(ing|s|ed|time)?|exit|closed|finish(ed)?|stop|out|resolved", name)
+
+
+def names_leaving(cell: str) -> bool:
+    return _mentions("out|exits?|leave|leaving|departures?|departed", cell)
 
 
 def unit_in(name: str) -> str | None:

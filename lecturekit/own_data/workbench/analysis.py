@@ -29,6 +29,7 @@ class StampTests:
     tied: float  # the share of arrivals with the same stamp as the one before
     tied_by_chance: float
     per_tick: float  # the mean number of other arrivals in an arrival's tick of the clock
+    per_interval: float  # and in its test interval
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,9 +146,8 @@ def _test_stamps(days: Days, sessions: list[Floats] | None, minutes: float) -> S
         ticks = np.maximum(np.diff(edges) / days.resolution, math.nextafter(1, 2))
         by_chance = (counts + ticks * np.expm1(counts * np.log1p(-1 / ticks))).sum() / arrivals
         per_tick = (counts * (counts - 1.0) / ticks).sum() / arrivals
-    return StampTests(
-        lewis, uniform, minutes, days.resolution, ties / arrivals, by_chance, per_tick
-    )
+    tied, others = ties / arrivals, (counts * (counts - 1.0)).sum() / arrivals
+    return StampTests(lewis, uniform, minutes, days.resolution, tied, by_chance, per_tick, others)
 
 
 def _index_within_weekdays(totals: "pd.Series[int]") -> float | None:

@@ -24,6 +24,7 @@ _MENUS: dict[str, tuple[str, list[tuple[str, Any]]]] = {
     "time": ("The time or date is in", _DETECT),
     "time_of_day": ("The time of day is in", [("the same column", UNSET)]),
     "count": ("The count is in", _DETECT),
+    "running_total": ("The numbers are", [*_DETECT, ("counts", False), ("a running total", True)]),
     "gaps": ("The times are", [*_DETECT, ("moments", False), ("gaps to add up", True)]),
     "unit": ("Plain numbers are", [*_DETECT, *((unit, unit) for unit in UNITS)]),
     "pm_before": (
@@ -89,7 +90,8 @@ _FOLDED = {
         "watched exclude one_per test_minutes leave_out values merge_batches keep_empty"
     ),
     "How the file is read": (
-        "rows count time time_of_day gaps unit pm_before dayfirst decimal sheet encoding"
+        "rows count running_total time time_of_day gaps unit pm_before dayfirst decimal "
+        "sheet encoding"
     ),
 }
 

@@ -6,6 +6,7 @@ from importlib import resources
 import numpy as np
 import pandas as pd
 
+from ..._validate import Floats
 from ..reading import columns, rows, words
 from ..reading.cells import Mask
 from ..reading.columns import Column
@@ -58,7 +59,7 @@ def records_of(name: str, opened: Table, settings: WorkbenchSettings) -> Records
     table = opened.fresh()
     _leave_out(table, settings.leave_out)
     undecided = settings.rows is None and settings.one_per is None and not settings.gaps
-    counted = settings.count is not None or bool(wide_columns(table))
+    counted = settings.count is not None or settings.running_total or bool(wide_columns(table))
     if settings.rows == "counts" or (undecided and counted):
         return _counts(name, table, settings, settings.count)
     used = columns.time_columns(table, settings.time, settings.gaps)
@@ -69,6 +70,8 @@ def records_of(name: str, opened: Table, settings: WorkbenchSettings) -> Records
         if (count := _count_column(table, used, times)) is not None:
             return _counts(name, table, settings, count)
         rows.check_cases(table, used, times, may_ask=True)
+        if settings.leave_out is None:
+            _check_kinds(table, times, None, "arrivals")
     if settings.one_per is not None:
         times = rows.keep_first(table, times, settings.one_per)
 
@@ -136,8 +139,17 @@ def _count_column(table: Table, used: tuple[int, ...], times: pd.Index) -> str |
     return names[0]
 
 
+def _check_kinds(table: Table, times: pd.Index, counts: Floats | None, rows_are: str) -> None:
+    if found := rows.counted_twice(table, times, counts):
+        label, (column, value) = "every row counts", map(words.quoted, found)
+        answers: Answers = {label: {"rows": rows_are}, f"leave out {value}": {"leave_out": found}}
+        table.guess(label, f"rows with {value} in {column} may count arrivals again", answers)
+
+
 def _counts(name: str, table: Table, settings: WorkbenchSettings, count: Column | None) -> Records:
-    cells = count_cells(table, settings.time, count, settings.time_hints)
+    cells = count_cells(table, settings.time, count, settings.time_hints, settings.running_total)
+    if cells.time_columns and settings.rows is None and settings.leave_out is None:
+        _check_kinds(table, cells.starts, cells.values[:, 0], "counts")
     counts = counts_by_start(table, cells)
     across, values = len(cells.count_columns), cells.values[:ROWS_SHOWN]
     starts = _spelled(cells.starts[::across][:ROWS_SHOWN], cells.starts)

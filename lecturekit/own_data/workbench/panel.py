@@ -310,7 +310,7 @@ def workbench(source: Source | None = None, **choices: Any) -> Workbench:
     ----------------
     rows : {"arrivals", "counts"}
         What a row of the file is.
-    time, count, dayfirst, unit, pm_before, gaps, one_per, sheet, decimal, encoding
+    time, count, running_total, dayfirst, unit, pm_before, gaps, one_per, sheet, decimal, encoding
         As in `read_arrivals` and `read_counts`.
     leave_out : (column, values)
         Rows to skip, such as ``("outcome", "PHANTOM")``.

@@ -13,7 +13,7 @@ ColumnValues: TypeAlias = tuple[Column, str | Sequence[str]]
 
 DURATION_UNITS = ("seconds", "minutes", "hours")
 _OPENING = ("sheet", "decimal", "encoding")
-_ROWS = ("rows", "count", "one_per", "leave_out", "merge_batches")
+_ROWS = ("rows", "count", "running_total", "one_per", "leave_out", "merge_batches")
 _READING = (*_OPENING, *_ROWS, "time", "dayfirst", "unit", "pm_before", "gaps")
 _DAYS = ("opening", "watched", "weekdays", "exclude", "keep_empty", "minutes", "test_minutes")
 _ASSUMED = ("service_minutes", "service_scv", "patience_minutes")
@@ -38,6 +38,7 @@ class WorkbenchSettings:
     rows: str | None = None
     time: TimeColumns | None = None
     count: Column | None = None
+    running_total: bool | None = None
     dayfirst: bool | None = None
     sheet: str | None = None
     decimal: str | None = None

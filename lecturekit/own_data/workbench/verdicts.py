@@ -43,6 +43,7 @@ class Verdicts:
     bunched: bool  # the direction of a departure from Poisson
     uneven_inside_intervals: bool
     short_gaps_hidden: bool
+    long_gaps_hidden: bool
     has_batches: bool
     between_days: BetweenDays
     empty_days_may_be_open: bool
@@ -62,6 +63,7 @@ def verdicts_of(analysis: Analysis) -> Verdicts:
         bunched=bool(tests and tests.lewis.uniforms.mean() < 0.5),
         uneven_inside_intervals=bool(tests and tests.uniform.pvalue < LEVEL),
         short_gaps_hidden=bool(tests and tests.per_tick > 1),
+        long_gaps_hidden=bool(tests and tests.per_interval < 1),
         has_batches=bool(tests and tests.tied > 2 * tests.tied_by_chance + 0.02),
         between_days=_between_days(analysis, may_be_open),
         empty_days_may_be_open=may_be_open,

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..._clock import MINUTE, SECOND, without_drift
 from ..._validate import Floats
+from ...data._calendar import resolution
 from ...data.days import Days, day_table, split_days
 from ..reading.cells import Mask
 from ..reading.units import as_index
@@ -78,8 +79,9 @@ def _watch_gaps(
 ) -> Watch:
     """Gaps are timed without a break, from 0 to the last arrival."""
     end = stamps[-1].ceil("min")
-    # The last arrival must fall just inside the time watched.
-    stamps = stamps.where(stamps < end, end - pd.Timedelta(1, "s"))
+    # The last arrival must fall just inside the time watched, and stay on a tick of the clock.
+    tick = resolution(stamps.to_numpy().view(np.int64)) or SECOND
+    stamps = stamps.where(stamps < end, end - pd.Timedelta(tick, "us"))
     last_day = stamps[-1].normalize()
     closing, one_day = (end - last_day) / pd.Timedelta(1, "h"), stamps[0] >= last_day
     whole = replace(settings, opening=(0, closing if one_day else 24), watched="throughout")

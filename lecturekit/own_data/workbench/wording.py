@@ -57,6 +57,10 @@ def understood(records: Records) -> str:
 def _data(analysis: Analysis, verdicts: Verdicts) -> Finding:
     records, totals, watch = analysis.records, analysis.totals, analysis.watch
     details = [*records.notes, *(guess.note for guess in guesses_about_time(analysis, verdicts))]
+    if "missing intervals" in analysis.left_out.values():
+        details.append(
+            "To keep days that lack some rows, give each its own hours (watched='own hours')."
+        )
     if unused := records.total - totals.sum():
         details.append(f"Not used: {some(unused, 'arrival')} outside these hours and days.")
     for reason, number in Counter(analysis.left_out.values()).items():
@@ -81,7 +85,7 @@ def _data(analysis: Analysis, verdicts: Verdicts) -> Finding:
 def _rate(analysis: Analysis) -> Finding:
     estimate, totals, watch = analysis.estimate, analysis.totals, analysis.watch
     if analysis.daily_only:
-        headline = f"{figure(totals.mean())} arrivals a day on average."
+        headline = f"The mean is {figure(totals.mean())} a day."
         return Finding("Rate", headline, ["There is no time of day."])
     peak, lull = int(np.nanargmax(estimate.values)), int(np.nanargmin(estimate.values))
     at_peak, at_lull = (" to ".join(map(clock, watch.edges[k : k + 2])) for k in (peak, lull))
@@ -124,6 +128,10 @@ def _poisson(analysis: Analysis, verdicts: Verdicts) -> Finding:
         f"({p_value(lewis.pvalue)}) and the conditional-uniform test D = {uniform.statistic:.3f} "
         f"({p_value(uniform.pvalue)})."
     ]
+    if verdict is WithinDay.POISSON and verdicts.long_gaps_hidden:
+        details.append("The tests see only gaps inside an interval. Try longer test intervals.")
+        weak = "but on weak evidence: few arrivals share a test interval"
+        return Finding(topic, f"Consistent with Poisson, {weak}.", details)
     if verdict in (WithinDay.POISSON, WithinDay.UNEVEN):
         details.append(
             "That is no proof: with this many arrivals, a distance below "
