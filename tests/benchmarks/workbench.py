@@ -33,9 +33,13 @@ def compare():
         path = Path(folder) / "calls.csv"
         for label, (calls, days) in LOGS.items():
             write_calls(path, calls, days)
-            opening, panel = timed(partial(lk.workbench, path))
-            move = partial(setattr, panel.form.inputs["target"], "value")
-            changes = [timed(partial(move, target), 1)[0] for target in TARGETS]
+            openings, changes = [], []
+            for _ in range(3):  # A panel keeps its plans, so each repeat needs a new one.
+                opening, panel = timed(partial(lk.workbench, path), 1)
+                move = partial(setattr, panel.form.inputs["target"], "value")
+                openings.append(opening)
+                changes.append([timed(partial(move, target), 1)[0] for target in TARGETS])
+            change = float(np.median(np.min(changes, axis=0)))
             pd.testing.assert_frame_equal(panel.table, lk.workbench(path, target=TARGETS[-1]).table)
             work = f"Workbench, a new target for {label}"
-            yield Row(work, "opening the file", float(np.median(changes)), opening, 3)
+            yield Row(work, "opening the file", change, min(openings), 3)

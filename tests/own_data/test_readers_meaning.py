@@ -405,6 +405,8 @@ def test_hour_ranges_with_no_day():
 
 
 def test_a_lost_pm_is_restored_in_any_form_of_clock():
+    assert times(f"time|{OVER_NOON}", unit="hours")[-1].endswith("15:00:00")
+    assert times("time|1:15|3:40", unit="hours", pm_before=7)[-1].endswith("15:40:00")
     assert times("time|1130|105", unit="hhmm", pm_before=7)[-1].endswith("13:05:00")
     assert times(f"time|{OVER_NOON.replace(':', '.')}", unit="hh.mm")[-1].endswith("15:00:00")
 

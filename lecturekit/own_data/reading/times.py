@@ -47,22 +47,21 @@ def read_times(table: Table, columns: tuple[int, ...], hints: TimeHints) -> pd.I
         return _added_gaps(table, columns, hints)
     if len(columns) == 2:
         days = read_days(table, columns[0], hints.dayfirst)
-        return as_index(
-            days + _on_days(table, column, read_clocks(table, column, hints.unit), days, hints)
-        )
+        clocks = read_clocks(table, column, hints.unit)
+        return as_index(days + _on_days(table, column, clocks, days, hints))
     if table.kind(column) == "number":
         return _numbered_times(table, column, hints)
     if table.kind(column) == "clock" and _is_timed_in_minutes(table, column, hints):
         hours = filled(table, column, units.read_lengths(table, column, hints.unit, "unit"))
+        if hints.unit == "hours":
+            return _undated_clocks(table, column, units.in_microseconds(hours, "hours"), hints)
         table.note(f"Read {words.quoted(table.names[column])} as the time since timing began.")
         return _undated(table, hours, hints)
     if table.kind(column) == "text" and labels_hours(table, column):
-        return _undated(
-            table, _on_days(table, column, read_clocks(table, column), None, hints) / HOUR, hints
-        )
+        return _undated_clocks(table, column, read_clocks(table, column), hints)
     stamps = split_column(table, column)
     if (stamps.dates == ABSENT).all():
-        return _undated(table, _on_days(table, column, stamps.clocks, None, hints) / HOUR, hints)
+        return _undated_clocks(table, column, stamps.clocks, hints)
     bare = stamps.clocks == ABSENT
     if bare.any() and not bare.all():
         where = table.numbered(np.flatnonzero(bare))
@@ -106,7 +105,7 @@ def _with_first(table: Table, column: int, gaps: Floats) -> Floats:
 def _is_timed_in_minutes(table: Table, column: int, hints: TimeHints) -> bool:
     """Whether undated times like 04:12 come from a stopwatch and not from a clock."""
     cells = table.sample(column)
-    if not all(map(is_stopwatch, cells)):
+    if hints.pm_before or not all(map(is_stopwatch, cells)):
         return False
     named = words.unit_in(table.names[column])
     if hints.unit or named in ("minutes", "seconds"):
@@ -147,6 +146,10 @@ def _on_days(table: Table, column: int, clocks: Ints, days: Ints | None, hints: 
         problem, remedy = "the clock passes midnight under one date", "correct the later dates"
         table.guess("every row has its own date", problem, remedy=remedy)
     return clocks
+
+
+def _undated_clocks(table: Table, column: int, clocks: Ints, hints: TimeHints) -> pd.Index:
+    return _undated(table, _on_days(table, column, clocks, None, hints) / HOUR, hints)
 
 
 def _undated(table: Table, hours: Floats, hints: TimeHints) -> pd.Index:
