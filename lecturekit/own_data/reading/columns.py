@@ -107,9 +107,9 @@ def time_options(table: Table) -> list[tuple[int, ...]]:
         for i, name in enumerate(names)
         if i not in dates and not words.names_duration(name) and not words.names_gap(name)
     ]
-    clocks = [
-        i for i in moments if kinds[i] == "clock" or (kinds[i] == "text" and labels_hours(table, i))
-    ]
+    clocks = [i for i in moments if kinds[i] == "clock"]
+    if not (clocks or stamps or any(words.names_hour(names[i]) for i in numeric)):
+        clocks = [i for i in moments if kinds[i] == "text" and labels_hours(table, i)]
     ends = {i for start in clocks for i in rest_of_time(table, start)}
     clocks = [i for i in clocks if i not in ends]
     hours = [i for i in numeric if names[i].casefold() in ("hour", "hr")]

@@ -135,10 +135,9 @@ def wide_columns(table: Table) -> list[int]:
     names = [name.split(" (column ")[0] for name in table.names]
     clocks = [i for i, name in enumerate(names) if is_clock_label(name)]
     dates = [i for i, name in enumerate(names) if kind_of(name) == "date"]
-    if not dates and (
-        weekdays := [i for i, n in enumerate(names) if words.weekday_of(n) is not None]
-    ):
-        dates = [] if "date" in map(table.kind, range(len(names))) else weekdays
+    weekdays = [i for i, name in enumerate(names) if words.weekday_of(name) is not None]
+    if weekdays and "date" not in map(table.kind, range(len(names))):
+        dates = dates or weekdays
     across = max(clocks, dates, key=len)
     if len(across) < 2:
         return []

@@ -87,12 +87,9 @@ def date_above(table: Table, dayfirst: bool | None) -> int | None:
         text = next((start for start in starts if kind_of(start) == "date"), None)
         if text and not any(kind_of(part) == "date" for part in parts[len(text.split()) :]):
             labels = np.array([text], dtype=object)
-            (day,) = days_named(
-                table, labels, rejecting("the date above the table, {},", labels), dayfirst
-            )
-            table.note(
-                f"Took the date, {np.datetime64(int(day) // DAY, 'D')}, from above the table."
-            )
+            reject = rejecting("the date above the table, {},", labels)
+            (day,) = days = days_named(table, labels, reject, dayfirst)
+            table.note(f"Took the date, {as_index(days)[0]:%Y-%m-%d}, from above the table.")
             return int(day)
     return None
 
