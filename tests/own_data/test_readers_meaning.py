@@ -146,7 +146,6 @@ def test_a_given_unit_wins_over_a_name():
         ("date,time,shift|2024-06-11,11:30,PM|2024-06-11,14:00,PM", {}, ["11:30:00", "14:00:00"]),
         ("time,a,b,c,d|11:30,AM,to,12:00,PM|1:00,PM,to,1:30,PM", {}, ["11.5", "13.0"]),
         ("date,time,hour band|2024-06-11,9:30,9-10", {}, ["2024-06-11 09:30:00"]),
-        ("time,hour band|9.5,9-10|10.25,10-11", {}, ["9.5", "10.25"]),
         ("time|842|1405", {"unit": "hhmm"}, ["08:42:00", "14:05:00"]),
         ("date,time|110624,9:30", {"dayfirst": True}, ["2024-06-11 09:30:00"]),
         ("date,time|180624,9:30", {}, ["2024-06-18 09:30:00"]),
@@ -404,6 +403,13 @@ def test_a_tally_sheet_on_a_twelve_hour_clock(content, options):
 def test_hour_ranges_with_no_day():
     counts = lk.read_counts(file("Time,Customers|" + "|".join(f"{hours},4" for hours in HOURS)))
     assert counts.index.tolist() == list(range(9, 16))
+
+
+def test_hour_bands_are_not_taken_over_numbers_that_may_be_the_times():
+    content = "time,hour band|9.5,9-10|10.25,10-11"
+    with pytest.raises(ValueError, match="name it with time="):
+        times(content)
+    assert times(content, time="time") == ["9.5", "10.25"]
 
 
 def test_a_lost_pm_is_restored_in_any_form_of_clock():
