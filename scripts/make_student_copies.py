@@ -13,7 +13,8 @@ from nbclient import NotebookClient
 from nbformat import NotebookNode
 from nbgrader import preprocessors
 
-from lecturekit.classroom._grading.master import WRITTEN_STUB, read_master
+from lecturekit.classroom._grading.master import read_master
+from lecturekit.classroom._publishing.solutions import CODE_STUB, WRITTEN_STUB
 
 ROOT = Path(__file__).resolve().parent.parent
 MASTERS = ROOT / "instructor" / "masters"
@@ -28,9 +29,7 @@ def student_copy(master: Path) -> NotebookNode:
     for step in (
         preprocessors.LockCells(),
         # nbgrader's own stub raises, which would stop an unanswered copy part-way.
-        preprocessors.ClearSolutions(
-            code_stub={"python": "# YOUR CODE HERE"}, text_stub=WRITTEN_STUB
-        ),
+        preprocessors.ClearSolutions(code_stub={"python": CODE_STUB}, text_stub=WRITTEN_STUB),
         preprocessors.ClearHiddenTests(),
         preprocessors.ClearOutput(),
         preprocessors.CheckCellMetadata(),

@@ -22,6 +22,13 @@ WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 SHARPNESS = 1.5
 
 
+def png_of(pixels: np.ndarray) -> bytes:
+    png = io.BytesIO()
+    # Without its alpha channel the picture packs faster.
+    Image.fromarray(pixels).convert("RGB").save(png, "PNG", compress_level=1)
+    return png.getvalue()
+
+
 def display_bundle(widget: widgets.Widget, png: bytes, text: str) -> dict[str, Any]:
     """The live widget, with a picture and a fixed text for wherever no kernel is running."""
     return {
@@ -120,11 +127,7 @@ class Explorer:
     def _render(self) -> bytes:
         self.draw(self._axes, **self.values)
         self._canvas.draw()
-        png = io.BytesIO()
-        # Without its alpha channel the picture packs faster.
-        pixels = Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB")
-        pixels.save(png, "PNG", compress_level=1)
-        return png.getvalue()
+        return png_of(np.asarray(self._canvas.buffer_rgba()))
 
     def _redraw(self, _change: object) -> None:
         self._add_axes()

@@ -11,7 +11,7 @@ from ._allocation import Ladder, Search, lowest_rung
 from ._replay import Recording, replay
 from ._tally import ARRIVALS, DELAYED, WAIT, share_limits, sums
 from ._targets import Targets
-from .schedule import Schedule, round_up
+from .schedule import round_up
 
 _FEWEST_MISSES = 10
 _FEWEST_DAYS = 5
@@ -28,9 +28,6 @@ def fit(days: Recording, plans: Ladder, targets: Targets, confidence: float | No
     if confidence is not None:
         _check_confidence(confidence, len(days.counts), limits)
 
-    def plan(levels: Ints) -> Schedule:
-        return Schedule(days.edges, levels, periodic=days.periodic)
-
     def excess(tally: Floats) -> float:
         shares = _upper_shares(tally.sum(axis=1), confidence)
         return float(np.log(max((shares / limits)[limits < 1].max(), 1e-3)))
@@ -38,7 +35,7 @@ def fit(days: Recording, plans: Ladder, targets: Targets, confidence: float | No
     levels = (yield from lowest_rung(plans, excess)) if limits.min() < 1 else plans.floor
     # A backlog moves work into later bins, which the offered load does not show.
     while targets.occupancy < 1:
-        work = replay(days, plan(levels), 0.0, with_work=True)[1]
+        work = replay(days, days.plan(levels), 0.0, with_work=True)[1]
         needed = round_up(work / np.diff(days.edges) / targets.occupancy) * (levels > 0)
         if (needed <= levels).all():
             break

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .. import _validate as check
 from .._progress import progress
 from .._tables import counts_and_edges
-from .._validate import Floats, Seed
+from .._validate import Floats, Ints, Seed
 from ..arrivals.distributions import Distribution
 from ..arrivals.simulation import checked_replications
 from ._lockstep import ROWS_AT_ONCE, Customers, desks_for
@@ -32,6 +32,9 @@ class Recording(NamedTuple):
     periodic: bool
     replications: int
     seed: int
+
+    def plan(self, levels: Ints) -> Schedule:
+        return Schedule(self.edges, levels, periodic=self.periodic)
 
     def timeline(self) -> tuple[Floats, Floats]:
         """Counts and edges, after a warm-up on the day's own last bins if it never closes."""

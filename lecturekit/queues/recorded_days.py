@@ -240,13 +240,11 @@ def staff_for_days(
     targets = checked_targets(*on_waiting, max_occupancy, impatient=patience is not None)
     days = checked_recording(table, edges, service, patience, periodic, replications, rng, least=2)
 
-    def plan(levels: Ints) -> Schedule:
-        return Schedule(days.edges, levels, periodic=days.periodic)
-
     def tallies(plans: dict[int, Ints]) -> list[Floats]:
-        return [replay(days, plan(plans[0]), targets.within, with_work=False)[0]]
+        return [replay(days, days.plan(plans[0]), targets.within, with_work=False)[0]]
 
-    return plan(*fit_together([fit(days, ladder(days, targets), targets, confidence)], tallies))
+    (levels,) = fit_together([fit(days, ladder(days, targets), targets, confidence)], tallies)
+    return days.plan(levels)
 
 
 def _plan_for(days: Recording, servers: Servers) -> Schedule:

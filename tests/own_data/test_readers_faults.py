@@ -211,7 +211,10 @@ def test_what_is_skipped_is_made_known(form, note):
     [
         ("date,lag,n|2024-03-15,0:00:30,4", "time of day from 'lag'"),
         ("date,1,2,3|2024-03-15,4,5,6", "columns 1 to 3 as hours"),
-        ("time,n|3/15/2024 12:00,4|3/15/2024 1:00,5", "no AM or PM"),
+        (
+            "time,n|3/15/2024 12:00,4|3/15/2024 1:00,5",
+            "no AM or PM. Assumed: the times are as written",
+        ),
         ("time,n|2024-03-15T09:00Z,4", "marked as UTC"),
     ],
 )

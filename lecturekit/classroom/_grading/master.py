@@ -13,7 +13,6 @@ from ..questions import ASSIGNMENTS
 
 # The layout of a homework notebook. Every later release must still grade this one.
 FORMAT = 1
-WRITTEN_STUB = "*Your answer here.*"
 HIDDEN = re.compile(r"^### BEGIN HIDDEN TESTS$(.*?)^### END HIDDEN TESTS$", re.M | re.S)
 SOLUTION = re.compile(r"### BEGIN SOLUTION(.*?)### END SOLUTION", re.S)
 

@@ -9,10 +9,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
+from .._publishing.solutions import CODE_STUB, WRITTEN_STUB
 from ..questions.parameters import canonical_id
 from . import master as masters
 from .files import File
-from .master import FORMAT, WRITTEN_STUB, Master, Output, question_of
+from .master import FORMAT, Master, Output, question_of
 from .systems import Attempt
 
 LONGEST_OUTPUT = 5000
@@ -125,7 +126,7 @@ def stray_text(work: dict[str, list[Cell]], master: Master) -> list[tuple[str, C
 def is_attempted(submission: Submission, master: Master) -> bool:
     return any(
         master.typed_lines(name, cell.source).replace(WRITTEN_STUB, "").strip()
-        not in ("", "# YOUR CODE HERE")
+        not in ("", CODE_STUB)
         for name, group in submission.work.items()
         for cell in group
         if question_of(name)

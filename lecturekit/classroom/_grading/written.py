@@ -6,8 +6,9 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from .._publishing.solutions import WRITTEN_STUB
 from ..questions.parameters import canonical_id
-from .master import WRITTEN_STUB, Master, Outcome, question_of
+from .master import Master, Outcome, question_of
 from .sheets import Row, Sheets, label, mark_in
 from .submissions import Cell, Submission, written_answer
 

@@ -43,7 +43,7 @@ def read_clocks(table: Table, column: int, unit: str | None = None) -> Ints:
         def reject(bad: Mask, problem: str, answers: Answers | None = None) -> None:
             table.reject(column, bad[codes], problem, answers)
 
-        return clock_labels(labels, reject, table.notes)[codes]
+        return clock_labels(table, labels, reject)[codes]
     stamps = split_column(table, column)
     table.reject(column, stamps.dates != ABSENT, "is a date; time= takes (date, time of day)")
     return stamps.clocks
@@ -54,18 +54,18 @@ def labels_hours(table: Table, column: int) -> bool:
     return words.names_hour(table.names[column]) and all(map(is_clock_label, table.sample(column)))
 
 
-def clock_labels(labels: Texts, reject: Reject, notes: list[str]) -> Ints:
+def clock_labels(table: Table, labels: Texts, reject: Reject) -> Ints:
     """The starts of intervals named like 8, h08, 8-9, 08:00 or 8:00-9:00 AM."""
     hours = [HOUR_LABEL.fullmatch(label) for label in labels]
     spelled = [f"{hour[1]}:00" if hour else text for hour, text in zip(hours, labels, strict=True)]
     clocks = split_stamps(np.array(spelled, dtype=object), reject).clocks
     reject(clocks == ABSENT, "is not a time of day")
-    return _hour_starts(clocks, notes) if all(hours) else clocks
+    return _hour_starts(table, clocks) if all(hours) else clocks
 
 
-def _hour_starts(clocks: Ints, notes: list[str]) -> Ints:
+def _hour_starts(table: Table, clocks: Ints) -> Ints:
     if clocks.max() == DAY and clocks.min() > 0:
-        notes.append(HOURS_ENDING)
+        table.note(HOURS_ENDING)
         return clocks - HOUR
     return clocks
 
@@ -147,7 +147,7 @@ def _numbered_clocks(table: Table, column: int) -> Ints:
     if unit != "hours" or (clocks % HOUR).any():
         table.note(f"Read {name} as {_USUAL_UNITS[unit]}.")
         return clocks
-    clocks = _hour_starts(clocks, table.notes)
+    clocks = _hour_starts(table, clocks)
     if [name.casefold() for name in table.names[column + 1 : column + 2]] == ["minute"]:
         minutes = all_numbers(table, column + 1)
         table.reject(column + 1, (minutes < 0) | (minutes >= 60), "is not a minute of the hour")

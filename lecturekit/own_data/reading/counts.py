@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..._clock import HOUR, without_drift
 from ..._validate import Floats
+from ...data._calendar import local_clock
 from . import columns, words
 from .cells import is_clock_label, kind_of
 from .clocks import (
@@ -59,7 +60,7 @@ def count_cells(
         name = table.names[across[0]]
         starts = read_times(table, used, replace(hints, gaps=False))
         if isinstance(starts, pd.DatetimeIndex):
-            starts = as_index(without_drift(starts.to_numpy().view(np.int64)))
+            starts = as_index(without_drift(local_clock(starts)))
         if words.names_end(end := table.names[used[-1]]) and HOURS_ENDING not in table.notes:
             problem = f"{words.quoted(end)} may be the end of each interval"
             table.guess("starts, not ends", problem, remedy="move the times one interval earlier")
@@ -164,7 +165,7 @@ def _wide_starts(
         clocks = with_lost_pm(table, down, clocks, np.zeros_like(clocks), hints.pm_before)
         starts = clocks[:, None] + days_named(table, labels, reject, hints.dayfirst)
     else:
-        clocks = clock_labels(labels, reject, table.notes)
+        clocks = clock_labels(table, labels, reject)
         if len(labels) < 24 and all(map(str.isdecimal, labels)):
             table.notes.append(f"Read the columns {labels[0]} to {labels[-1]} as hours of the day.")
         hours = clocks // HOUR

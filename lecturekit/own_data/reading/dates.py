@@ -102,13 +102,13 @@ def days_named(table: Table, labels: Texts, reject: Reject, dayfirst: bool | Non
         )
         return (np.array(weekdays, np.int64) + _FIRST_MONDAY) * DAY
     stamps = split_stamps(labels, reject)
-    return resolve_dates(stamps.dates, stamps.open_order, dayfirst, reject, table.notes) * DAY
+    return resolve_dates(stamps.dates, stamps.open_order, dayfirst, reject, table.note) * DAY
 
 
 def midnights(table: Table, column: int, stamps: Stamps, dayfirst: bool | None) -> Ints:
     reject = partial(table.reject, column)
     reject(stamps.dates == ABSENT, "has no date")
-    return resolve_dates(stamps.dates, stamps.open_order, dayfirst, reject, table.notes) * DAY
+    return resolve_dates(stamps.dates, stamps.open_order, dayfirst, reject, table.note) * DAY
 
 
 def all_numbers(table: Table, column: int) -> Floats:
@@ -142,5 +142,5 @@ def numbered_dates(table: Table, column: int, numbers: Floats, dayfirst: bool | 
         day_and_month, year = np.divmod(digits, 100 if typical < 1e6 else 10_000)
         digits = year * 10_000 + day_and_month
     open_order = np.full(len(digits), is_open)
-    days = resolve_dates(digits, open_order, dayfirst, reject, table.notes, compact=True)
+    days = resolve_dates(digits, open_order, dayfirst, reject, table.note, compact=True)
     return days * DAY + in_microseconds(clocks, "hours")

@@ -58,12 +58,12 @@ def _decimal_mark(
     name = words.quoted(table.names[column])
     all_round = all(cell.endswith(mark + "000") for cell in cells if cell)
     if usual == "." or (usual and whole and not all_round):
-        table.notes.append(
+        table.note(
             f"In {name}, {example} was read as {example.replace(mark, '')}; decimal= changes that."
         )
         return other
     if not whole and mark == ".":
-        table.notes.append(f"In {name}, the point of {example} was read as a decimal point.")
+        table.note(f"In {name}, the point of {example} was read as a decimal point.")
         return mark
     table.reject(
         column,

@@ -1,7 +1,7 @@
 """What a row is: an arrival, a count for an interval, or one of several rows of an arrival."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ import pandas as pd
 from ..._clock import DAY, MINUTE
 from ..._validate import Floats
 from . import columns, words
+from .cells import Mask
 from .columns import Column
 from .table import Table
 
@@ -95,11 +96,18 @@ def counted_twice(table: Table, times: pd.Index, counts: Floats | None) -> tuple
         cells = table.columns[column][:_ROWS_JUDGED]
         shares = weights.groupby(cells).sum() / weights.sum()
         for value in map(str, shares.index[abs(shares - 0.5) < 0.1]):
-            balance = weights.where(cells == value, -weights).groupby(level=0).sum()
-            is_sum = counts is not None and len(shares) > 2 and (balance == 0).mean() > 0.9
-            if is_sum or (len(shares) == 2 and words.names_leaving(value)):
+            if len(shares) <= 2:
+                is_twice = words.names_leaving(value)
+            else:
+                is_twice = counts is not None and _is_sum_of_others(weights, cells == value)
+            if is_twice:
                 return table.names[column], value
     return None
+
+
+def _is_sum_of_others(counts: "pd.Series[Any]", marked: Mask) -> bool:
+    balance = counts.where(marked, -counts).groupby(level=0).sum()
+    return bool((balance == 0).mean() > 0.9)
 
 
 def keep_first(table: Table, times: pd.Index, one_per: Column) -> pd.Index:

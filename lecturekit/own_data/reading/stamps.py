@@ -1,5 +1,6 @@
 """Dates and clock times written as text, for a whole column at once."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -94,7 +95,7 @@ def resolve_dates(
     open_order: Mask,
     dayfirst: bool | None,
     reject: Reject,
-    notes: list[str],
+    note: Callable[[str], None],
     *,
     compact: bool = False,
 ) -> Ints:
@@ -129,7 +130,7 @@ def resolve_dates(
             )
     if (year < 100).any():
         earliest, latest = np.array([days.min(), days.max()], "datetime64[D]")
-        notes.append(f"The years have two digits; the dates were read as {earliest} to {latest}.")
+        note(f"The years have two digits; the dates were read as {earliest} to {latest}.")
     return days[codes]
 
 

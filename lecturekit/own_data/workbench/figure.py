@@ -1,6 +1,5 @@
 """The workbench's picture: the arrivals above, and the plans below."""
 
-import io
 import warnings
 from weakref import WeakKeyDictionary
 
@@ -10,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
-from PIL import Image
 
+from ...display.explorer import png_of
 from ...display.plots import COLOURS, plot_band, plot_ecdf
 from ...inference.dispersion import dispersion_test
 from .plan_charts import DPI, WIDTH, PlanCharts, contents_of, time_of_day
@@ -53,9 +52,7 @@ def as_png(analysis: Analysis) -> bytes:
             if watch not in _charts or _charts[watch].contents != contents:
                 _charts[watch] = PlanCharts(watch.edges, watch.watched, contents)
             parts.append(_charts[watch].pixels(analysis.plan, analysis.choices))
-    png = io.BytesIO()
-    Image.fromarray(np.vstack(parts)).convert("RGB").save(png, "PNG", compress_level=1)
-    return png.getvalue()
+    return png_of(np.vstack(parts))
 
 
 def _totals(ax: Axes, analysis: Analysis) -> None:

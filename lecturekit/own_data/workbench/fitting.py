@@ -2,9 +2,6 @@
 
 import math
 
-import numpy as np
-
-from ... import _validate as check
 from ..._validate import Floats, Ints
 from ...queues._allocation import Ladder, OutOfReach, ladder
 from ...queues._fitting import fit, fit_together
@@ -28,15 +25,9 @@ class Fitter:
 
     def levels(self, settings: WorkbenchSettings) -> list[Ints]:
         """For the fitted days, and then for each half of them."""
-        totals, sure = self._watch.table.to_numpy().sum(axis=1), settings.confidence is not None
+        sure = settings.confidence is not None
         fewest = sampling.FEWEST_DAYS_FOR_MARGIN if sure else sampling.FEWEST_DAYS_TO_FIT
-        if self._watch.sessions is not None or np.count_nonzero(totals) < fewest:
-            raise ValueError(
-                f"it needs {fewest} days with the same hours, so that some can test it"
-            )
-        most, remedy = sampling.MOST_A_DAY_TO_FIT, "call lk.staff_for_days, which may take minutes"
-        check.within_limit("the arrivals in a day", totals.max(), most, remedy)
-
+        sampling.check_can_fit(self._watch, fewest)
         impatient = self._durations.patience is not None
         targets = checked_targets(**settings.targets, impatient=impatient)
         recordings, within = list(map(self._recording, self._sets)), settings.within_seconds / 3600

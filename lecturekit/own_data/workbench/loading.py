@@ -43,8 +43,7 @@ class Records:
 
     @property
     def notes(self) -> list[str]:
-        # The times of a table of counts are read twice: first to learn what a row is.
-        return list(dict.fromkeys(self.source.notes))
+        return self.source.notes
 
     @property
     def total(self) -> int:

@@ -42,7 +42,7 @@ def question(name: str, asked: Question) -> str:
 
 
 def guess(made: Guess) -> str:
-    return f'<span class="lk-guess">Assumed: <i>{escape(made.label)}</i>.</span>'
+    return f"Assumed: <i>{escape(made.label)}</i>."
 
 
 def replies(made: Guess) -> Answers:

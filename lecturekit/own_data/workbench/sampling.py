@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._validate import Ints
+from ..._validate import Ints, within_limit
 from .watching import Watch
 
 SIMULATED_CUSTOMERS = 500_000
@@ -41,14 +41,25 @@ def _most_runs(watch: Watch) -> int:
     return int(np.clip(_MOST_TALLIES / len(watch.edges), 20, _MOST_RUNS))
 
 
+def check_can_fit(watch: Watch, fewest_days: int) -> None:
+    totals = watch.table.to_numpy().sum(axis=1)
+    if watch.sessions is not None or np.count_nonzero(totals) < fewest_days:
+        raise ValueError(
+            f"it needs {fewest_days} days with the same hours, so that some can test it"
+        )
+    remedy = "call lk.staff_for_days, which may take minutes"
+    within_limit("the arrivals in a day", totals.max(), MOST_A_DAY_TO_FIT, remedy)
+
+
 def sample_of(watch: Watch, fewest_customers: float) -> Sample:
     totals = watch.table.to_numpy().sum(axis=1)
     rows, repeats = np.flatnonzero(totals), np.zeros(len(totals), np.int64)
     replayed = _fair_sample(totals, REPLAYED_CUSTOMERS, _FEWEST_REPLAYED_DAYS)
     # A short or quiet log is replayed several times, to average out the service times.
     repeats[replayed] = _repeats(watch, totals[replayed], FITTED_CUSTOMERS)
-    too_few = watch.sessions is not None or len(rows) < FEWEST_DAYS_TO_FIT
-    if too_few or totals.max() > MOST_A_DAY_TO_FIT:
+    try:
+        check_can_fit(watch, FEWEST_DAYS_TO_FIT)
+    except ValueError:
         return Sample(replayed, rows[:0], [], repeats)
     spare = np.where(repeats > 0, 0, totals)
     if np.count_nonzero(spare) >= _ENOUGH_DAYS_TO_FIT / 2:

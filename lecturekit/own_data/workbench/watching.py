@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..._clock import MINUTE, SECOND, without_drift
 from ..._validate import Floats
-from ...data._calendar import resolution
+from ...data._calendar import local_clock, resolution
 from ...data.days import Days, day_table, split_days
 from ..reading.cells import Mask
 from ..reading.units import as_index
@@ -80,7 +80,7 @@ def _watch_gaps(
     """Gaps are timed without a break, from 0 to the last arrival."""
     end = stamps[-1].ceil("min")
     # The last arrival must fall just inside the time watched, and stay on a tick of the clock.
-    tick = resolution(stamps.to_numpy().view(np.int64)) or SECOND
+    tick = resolution(local_clock(stamps)) or SECOND
     stamps = stamps.where(stamps < end, end - pd.Timedelta(tick, "us"))
     last_day = stamps[-1].normalize()
     closing, one_day = (end - last_day) / pd.Timedelta(1, "h"), stamps[0] >= last_day
@@ -152,7 +152,8 @@ def _watch_counts(
     counts: "pd.Series[int]", has_blanks: bool, settings: WorkbenchSettings, which: dict[str, Any]
 ) -> Watch:
     # A counter may report a few seconds after each interval begins.
-    starts = as_index(without_drift(counts.index.to_numpy().view(np.int64), MINUTE, 10 * SECOND))
+    clock = local_clock(pd.DatetimeIndex(counts.index))
+    starts = as_index(without_drift(clock, MINUTE, 10 * SECOND))
     counts = counts.set_axis(starts) if starts.is_unique else counts
     gaps = np.diff(counts.index.to_numpy()) / np.timedelta64(1, "m")
     step = float(gaps.min()) if gaps.size else 60.0

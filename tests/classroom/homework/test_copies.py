@@ -6,7 +6,8 @@ import runpy
 import nbformat
 import pytest
 
-from lecturekit.classroom._grading.master import HIDDEN, SOLUTION, WRITTEN_STUB, read_master
+from lecturekit.classroom._grading.master import HIDDEN, SOLUTION, read_master
+from lecturekit.classroom._publishing.solutions import WRITTEN_STUB
 from lecturekit.classroom.questions import ASSIGNMENTS
 from tests.classroom.homework.course import COPY_PATHS, MASTER_PATHS, MASTERS, ROOT
 
