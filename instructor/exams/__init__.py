@@ -1,0 +1,1 @@
+"""The exams: a bank of questions, and the command that prints papers from it."""
