@@ -37,6 +37,13 @@ def prepare(record_path: str) -> None:
     mock.patch.multiple(Homework, check=take_note, passed=lambda *_: True).start()
 
 
+def restore_identity(answers: dict[str, Any], setup: str) -> None:
+    """A student's own lines in the setup may have asked for somebody else's numbers."""
+    names: dict[str, Any] = {}
+    exec(setup, names)
+    answers.update(STUDENT_ID=names["STUDENT_ID"], hw=names["hw"])
+
+
 def run_tests(answers: dict[str, Any], setup: str, visible: str, hidden: str) -> None:
     """Raise a Mistake whose message is fit for the student, unless both parts pass.
 
@@ -59,7 +66,8 @@ def run_tests(answers: dict[str, Any], setup: str, visible: str, hidden: str) ->
     try:
         # The check takes any kind of number, such as a Fraction.
         for name in _arguments(visible)[1:]:
-            names[name] = names[name] if callable(names[name]) else as_floats(names[name])
+            if not (callable(names[name]) or isinstance(names[name], str)):
+                names[name] = as_floats(names[name])
         exec(hidden, names)
     except Exception as error:
         case = f" with {names['case']}" if "case" in names else ""

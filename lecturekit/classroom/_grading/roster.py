@@ -149,8 +149,7 @@ class Roster:
             and not (self._points_row and "read only" in self._points_row[k])
         ]
         if wanted is None:
-            title = re.compile(rf"\b(hw|homework)[ _#-]*0?{assignment[2:]}(?![\d.])")
-            found = [k for k in marks if title.search(self.labels[k])]
+            found = [k for k in marks if _is_about(assignment, _title(self.labels[k]))]
         else:
             exact = [k for k in marks if label(wanted) in (self.labels[k], _title(self.labels[k]))]
             found = exact or [k for k in marks if label(wanted) in self.labels[k]]
@@ -182,6 +181,13 @@ class Roster:
 
 def _layout(labels: list[str]) -> Layout | None:
     return next((layout for layout in LAYOUTS if layout.headings <= set(labels)), None)
+
+
+def _is_about(assignment: str, title: str) -> bool:
+    """Homework 01 and HW #1 are about hw1, and Lab 2 is about lab2."""
+    words = re.findall(r"[^\W\d_]+|\d+", assignment.lower())
+    pattern = "[ _#-]*0?".join("(hw|homework)" if word == "hw" else word for word in words)
+    return bool(re.search(rf"\b{pattern}(?![\d.])", title))
 
 
 def _title(heading: str) -> str:

@@ -150,7 +150,7 @@ def _is_only_comments(cell: Cell) -> bool:
 def _misplaced(work: dict[str, list[Cell]], master: Master) -> tuple[str, ...]:
     notes = []
     for name, cell in stray_text(work, master):
-        where = question_of(name) or name.partition("-")[2]
+        where = question_of(name) or name.removeprefix(f"{master.assignment}-")
         if cell.role == "edited" and name.endswith("-check"):
             notes.append(f"The check of {where} differs from the master's, which was used.")
         elif cell.role == "edited" and cell.kind == "code":
@@ -234,6 +234,6 @@ def _literal(value: ast.expr) -> str:
 
 def _ran_as(outputs: tuple[Output, ...]) -> str | None:
     for output in outputs:
-        if match := re.fullmatch(r"hw\d+ (?:for student (.+)|with practice .*)", output.text):
+        if match := re.fullmatch(r"\S+ (?:for student (.+)|with practice .*)", output.text):
             return canonical_id(match[1] or "")
     return None
