@@ -5,6 +5,9 @@ from typing import Any
 
 from tqdm import tqdm
 
+if sys.platform == "emscripten":  # Python in a browser cannot start tqdm's monitor thread.
+    tqdm.monitor_interval = 0
+
 
 class _CellLine:
     """A line of a notebook cell's output that can be rewritten and then taken away.

@@ -9,12 +9,19 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
-from scipy.optimize import elementwise
 
 from .. import _validate as check
 from .._validate import Floats
 from ._numerics import Interpolant, solve_increasing
 from .rates import MAX_BREAKS, Rate, between
+
+try:
+    from scipy.optimize.elementwise import find_minimum
+except ImportError:  # In Pyodide's SciPy 1.14 the same routine has a private name.
+    from scipy.optimize._chandrupatla import _chandrupatla_minimize  # type: ignore
+
+    def find_minimum(f: Any, bracket: Any) -> Any:  # type: ignore
+        return _chandrupatla_minimize(f, *bracket)
 
 
 class SinusoidalRate(Rate):
@@ -235,7 +242,7 @@ class FunctionRate(_BoundedRate):
         if not top.size:
             return np.empty(0)
         bracket = (grid[top - 1], grid[top], grid[top + 1])
-        found = elementwise.find_minimum(lambda t: -self._evaluate(t), bracket)
+        found = find_minimum(lambda t: -self._evaluate(t), bracket)
         return np.where(np.isfinite(found.x), found.x, grid[top])
 
     def _value(self, t: Floats) -> Floats:

@@ -283,7 +283,7 @@ def day_table(
     check.within_limit("the number of intervals", size, calendar.MOST_CELLS, "use fewer days")
     slot = (clock - day * DAY - start) // step
     is_open = (slot >= 0) & (slot < shape[1])
-    cell = ((day - days[0]) * shape[1] + slot)[is_open]
+    cell = ((day - days[0]) * shape[1] + slot)[is_open].astype(np.intp)
     rows = np.bincount(cell, minlength=size).reshape(shape)
     grid = np.bincount(cell, values[is_open], minlength=size).reshape(shape)
     missing = np.isnan(grid) | ((rows == 0) & (not fill_missing))
@@ -299,7 +299,8 @@ def day_table(
         " repeated rows with counts.groupby(level=0).sum()"
     )
     keep, left_out = calendar.sift(days, calendar.on_weekdays(days, weekdays), faults, remedy)
-    binned = grid[keep].reshape(keep.sum(), edges.size - 1, -1).sum(axis=2).astype(np.int64)
+    binned = grid[keep].reshape(keep.sum(), edges.size - 1, -1).sum(axis=2)
     table = calendar.table(binned, calendar.as_dates(days[keep]), edges)
+    table = table.astype(check.count_type(binned))
     table.attrs = {"left_out": left_out, "unused": int(np.nansum(values) - binned.sum())}
     return table

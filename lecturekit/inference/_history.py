@@ -100,7 +100,7 @@ def as_date(name: str, value: Any) -> np.datetime64:
 
 def weekdays(dates: Dates) -> Ints:
     # 1 January 1970 was a Thursday.
-    return (dates.astype(np.int64) + 3) % 7
+    return (dates.astype(np.intp) + 3) % 7
 
 
 def _closed(dates: Dates, totals: Floats) -> Flags:

@@ -61,7 +61,7 @@ class Schedule:
                 f"servers must have one entry fewer than edges: expected {edges.size - 1}, "
                 f"got shape {levels.shape}"
             )
-        whole = levels.astype(int) if levels.max() < 2**53 else levels
+        whole = levels.astype(check.count_type(levels)) if levels.max() < 2**53 else levels
         object.__setattr__(self, "edges", edges)
         object.__setattr__(self, "servers", check.read_only(whole))
         object.__setattr__(self, "periodic", bool(periodic))
@@ -172,7 +172,7 @@ class StaffingSteps:
         t = t + 4 * np.spacing(np.maximum(np.abs(t), np.abs(self._begins).max()))
         cycles = np.floor((t - self._begins[0]) / self._period)
         passed = np.searchsorted(self._begins, t - cycles * self._period, "right")
-        return np.asarray(cycles.astype(int) * self.levels.size + passed - 1)
+        return np.asarray(cycles.astype(np.int64) * self.levels.size + passed - 1)
 
     def level(self, step: Ints | int) -> Floats:
         return np.asarray(self.levels[step % self.levels.size if self._period else step])

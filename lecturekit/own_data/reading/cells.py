@@ -162,7 +162,7 @@ class Shapes:
         masked = shape_of(joined)
         first = masked[: masked.index("\0") + 1]
         if len(first) * len(cells) == len(masked) and first * len(cells) == masked:
-            self.codes, self.shapes = np.zeros(len(cells), np.int64), [first[:-1]]
+            self.codes, self.shapes = np.zeros(len(cells), np.intp), [first[:-1]]
         else:
             self.codes, shapes = pd.factorize(np.array(masked.split("\0")[:-1], dtype=object))
             self.shapes = shapes.tolist()

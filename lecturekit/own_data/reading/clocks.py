@@ -130,7 +130,7 @@ def with_lost_pm(table: Table, column: int, clocks: Ints, days: Ints, before: fl
 
 
 def pm_before(clocks: Ints, hour: float) -> Ints:
-    return clocks + 12 * HOUR * ((clocks >= HOUR) & (clocks < hour * HOUR))
+    return np.where((clocks >= HOUR) & (clocks < hour * HOUR), clocks + 12 * HOUR, clocks)
 
 
 def _numbered_clocks(table: Table, column: int) -> Ints:

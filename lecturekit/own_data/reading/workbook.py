@@ -7,12 +7,14 @@ import re
 import zipfile
 import zlib
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 from xml.etree import ElementTree
-
-from python_calamine import CalamineError, CalamineWorkbook
 
 from ..._decoding import plain
 from .source import refuse_past
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineWorkbook
 
 MAX_UNPACKED_BYTES = 500_000_000
 MAX_SHEET_CELLS = 50_000_000
@@ -24,7 +26,7 @@ _FILLED_CELL = re.compile(
 )
 _FORMATTED_NUMBER = re.compile(rb'<c r="(\w+)" s="[1-9]\d*"(?: t="n")?><v>(-?\d[\d.eE+-]*)<')
 _ERROR_TYPE = re.compile(rb"""(<(?:\w+:)?c\s[^>]*?\bt=["'])e(?=["'])""")
-_DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, ElementTree.ParseError)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, ElementTree.ParseError, EOFError, RuntimeError, KeyError)
 
 
 def is_workbook(raw: bytes) -> bool:
@@ -35,6 +37,13 @@ def is_workbook(raw: bytes) -> bool:
 
 def sheets_as_csv(raw: bytes, sheet: str | None, decimal: str) -> dict[str, bytes]:
     """The sheet that is named, or else all that are not hidden."""
+    try:
+        from python_calamine import CalamineError, CalamineWorkbook
+    except ImportError:
+        raise ValueError(
+            "an Excel workbook needs python-calamine, which this Python lacks, as it does in a "
+            "browser; save the sheet as CSV, and use that file"
+        ) from None
     try:
         with zipfile.ZipFile(io.BytesIO(raw)) as archive:
             if "xl/workbook.xml" not in archive.namelist():
@@ -55,7 +64,7 @@ def sheets_as_csv(raw: bytes, sheet: str | None, decimal: str) -> dict[str, byte
             for name, part in parts.items()
         }
     except BaseException as error:
-        if isinstance(error, (*_DAMAGE, EOFError, RuntimeError, KeyError)) or _is_panic(error):
+        if isinstance(error, (*_DAMAGE, CalamineError)) or _is_panic(error):
             raise ValueError(f"the workbook is damaged ({error}); save it again") from None
         raise
 
@@ -113,7 +122,7 @@ def _with_errorsas_text(archive: zipfile.ZipFile, sheets: dict[str, bytes]) -> b
     return copy.getvalue()
 
 
-def _values(book: CalamineWorkbook, name: str, xml: bytes) -> Sequence[Sequence[object]]:
+def _values(book: "CalamineWorkbook", name: str, xml: bytes) -> Sequence[Sequence[object]]:
     try:
         return book.get_sheet_by_name(name).to_python(skip_empty_area=False)
     except BaseException as error:
