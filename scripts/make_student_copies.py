@@ -1,71 +1,80 @@
-"""Make notebooks/homework/ from the masters: python scripts/make_student_copies.py [MASTER ...]
+"""Make the students' copies, in notebooks/homework/, of the masters in instructor/masters/.
 
-Each copy is run unanswered and stored with its output, so that nbval can compare it.
-A line that a new copy no longer has is recorded in the master, so that the grader does not take
-it for something typed by a student who has the older copy.
+Each master is given its ids and metadata, and is run as the grader will run it. Nothing is written
+for one that would be marked wrongly or give an answer away. See docs/writing-assignments.md.
 """
 
+import argparse
+import re
 import sys
 from pathlib import Path
 
 import nbformat
-from nbclient import NotebookClient
-from nbformat import NotebookNode
-from nbgrader import preprocessors
+from assignment_parts import Refusal, copies, editions, labels, rehearsal
 
-from lecturekit.classroom._grading.master import read_master
-from lecturekit.classroom._publishing.solutions import CODE_STUB, WRITTEN_STUB
+from lecturekit.classroom._grading.master import Master
 
 ROOT = Path(__file__).resolve().parent.parent
 MASTERS = ROOT / "instructor" / "masters"
 COPIES = ROOT / "notebooks" / "homework"
 
 
-def student_copy(master: Path) -> NotebookNode:
-    """The master without its solutions and hidden tests, not yet run."""
-    notebook = nbformat.read(master, 4)
-    typed_id = next(cell for cell in notebook.cells if cell.id.endswith("-student-id"))
-    prompt = typed_id.source
-    for step in (
-        preprocessors.LockCells(),
-        # nbgrader's own stub raises, which would stop an unanswered copy part-way.
-        preprocessors.ClearSolutions(code_stub={"python": CODE_STUB}, text_stub=WRITTEN_STUB),
-        preprocessors.ClearHiddenTests(),
-        preprocessors.ClearOutput(),
-        preprocessors.CheckCellMetadata(),
-    ):
-        notebook, _ = step.preprocess(notebook, {})
-    typed_id.source = prompt
-    for cell in notebook.cells:
-        cell.source = cell.source.rstrip()
-        cell.metadata.pop("lecturekit", None)
-    return notebook
+def assignment_of(path: Path) -> str:
+    named = re.fullmatch(r"(hw\d+)_[\w-]+\.ipynb", path.name)
+    if not named or path.resolve().parent != MASTERS.resolve() or not path.is_file():
+        raise Refusal("A master is a file in instructor/masters/, named like hw9_topic.ipynb.")
+    for other in [*MASTERS.glob(f"{named[1]}_*.ipynb"), *COPIES.glob(f"{named[1]}_*.ipynb")]:
+        if other.name != path.name:
+            raise Refusal(f"{other} is also called {named[1]}. Rename or remove one of the two.")
+    return named[1]
 
 
-def record_earlier_lines(master: Path, earlier_copy: Path) -> None:
-    notebook, current = nbformat.read(master, 4), read_master(master)
-    earlier = {cell.id: cell.source for cell in nbformat.read(earlier_copy, 4).cells}
-    for cell in notebook.cells:
-        dropped = current.typed_lines(cell.id, earlier.get(cell.id, ""))
-        if dropped and not cell.id.endswith("-answer"):
-            known = cell.metadata.setdefault("lecturekit", {}).get("earlier_lines", [])
-            lines = [line.strip() for line in dropped.splitlines() if line.strip()]
-            cell.metadata["lecturekit"]["earlier_lines"] = known + lines
-            nbformat.write(notebook, master)
+def read(path: Path) -> nbformat.NotebookNode:
+    try:
+        return nbformat.reads(path.read_text("utf-8-sig"), 4)
+    except (ValueError, AttributeError, nbformat.ValidationError):
+        raise Refusal(f"{path} is not a readable notebook.") from None
 
 
-def store(master: Path) -> None:
-    if (COPIES / master.name).exists():
-        record_earlier_lines(master, COPIES / master.name)
-    notebook = student_copy(master)
-    metadata = nbformat.from_dict(notebook.metadata)
-    NotebookClient(notebook, coalesce_streams=True, record_timing=False).execute()
-    notebook.metadata = metadata
-    COPIES.mkdir(exist_ok=True)
-    nbformat.write(notebook, COPIES / master.name)
-    print(f"Stored {master.name}")
+def store(path: Path, draft: bool = False) -> None:
+    assignment, notebook, target = assignment_of(path), read(path), COPIES / path.name
+    answers = editions.answer_ids(notebook, assignment)
+    master = labels.label(notebook, assignment)
+    rehearsal.rehearse(master)
+    if target.exists() and not draft:
+        earlier = Master(assignment, {cell.id: cell for cell in read(target).cells})
+        if f"{assignment}-setup" not in earlier.cells:
+            raise Refusal(f"{target} is not a students' copy of {assignment}. Move it away.")
+        editions.refuse_breaks(master, earlier, [old for old, cell in answers if cell.id != old])
+        editions.record_earlier_lines(master, earlier)
+    blank = copies.student_copy(notebook)
+    copies.refuse_leaks(master, blank)
+    copies.run_unanswered(blank)
+    if notebook != read(path):
+        nbformat.write(notebook, path)
+    COPIES.mkdir(parents=True, exist_ok=True)
+    nbformat.write(blank, target)
+    marks = ", ".join(f"{question} {points:g}" for question, points in master.points.items())
+    print(f"Stored notebooks/homework/{path.name}, out of {master.out_of:g}: {marks}")
+
+
+def main(words: list[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("masters", nargs="*", type=Path, help="default: all of them")
+    parser.add_argument(
+        "--draft", action="store_true", help="no student has these yet, so anything may change"
+    )
+    arguments, refused = parser.parse_args(words), False
+    if arguments.draft and not arguments.masters:
+        parser.error("--draft needs the name of a master")
+    for path in arguments.masters or sorted(MASTERS.glob("*.ipynb")):
+        try:
+            store(path, arguments.draft)
+        except Refusal as refusal:
+            print(f"No copy was made of {path.name}. {refusal}", file=sys.stderr)
+            refused = True
+    return int(refused)
 
 
 if __name__ == "__main__":
-    for path in [Path(name) for name in sys.argv[1:]] or sorted(MASTERS.glob("*.ipynb")):
-        store(path)
+    sys.exit(main())

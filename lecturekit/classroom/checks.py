@@ -6,13 +6,16 @@ import contextlib
 import io
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from .. import _validate
 from .questions import ASSIGNMENTS
-from .questions.parameters import Given, canonical_id, draw, seed
-from .questions.trial import Mistake, Trial, Unanswered
+from .questions.parameters import Given, ParameterLists, as_lists, canonical_id, draw, seed
+from .questions.trial import Assignment, Mistake, Trial, Unanswered
+
+# A notebook that defines an assignment adds it, so that its name is enough from then on.
+_KNOWN = dict(ASSIGNMENTS)
 
 
 @contextlib.contextmanager
@@ -33,9 +36,16 @@ class Homework:
     Parameters
     ----------
     assignment : str
-        "hw1" to "hw6".
+        "hw1" to "hw6", or the name of an assignment that the last three arguments define.
     student_id : str
         Letter case and surrounding spaces are ignored. An empty id gives practice numbers.
+    parameters : dict, optional
+        For each topic, a dict from a parameter's name to the list of values that an id picks from.
+    checks : dict, optional
+        For each coding question, a function of a `trial` and the answers. The message of an
+        assertion that fails in it is the student's hint.
+    written : list of str, optional
+        The questions that have a written answer.
 
     Attributes
     ----------
@@ -43,10 +53,12 @@ class Homework:
         As given.
     student_id : str
         The id in lower case, without surrounding spaces.
+    parameters, checks : dict
+        The assignment's own, which another assignment may borrow.
 
     Notes
     -----
-    Lectures 02 to 12 teach the material; each homework notebook names the ones that it needs.
+    Lectures 01 to 14 teach the material; each homework notebook names the ones that it needs.
     The numbers depend only on the assignment and the id, so they are the same on every machine.
 
     Examples
@@ -58,12 +70,36 @@ class Homework:
     q5: not answered yet.
     >>> hw.check("q5", [0.5, 0.3, 0.1], 4)
     q5: not right yet. The three shares should add up to 1.
+
+    An instructor's own:
+
+    >>> def check_gap(trial, gap):
+    ...     assert trial.close(gap * trial.given("desk").rate, 1), "How many gaps fill an hour?"
+    >>> lists = {"desk": {"rate": range(5, 20)}}
+    >>> lk.Homework("quiz", "ab1234", parameters=lists, checks={"q1": check_gap}).check("q1", 7)
+    q1: not right yet. How many gaps fill an hour?
     """
 
-    def __init__(self, assignment: str, student_id: str = "") -> None:
-        self.assignment = _validate.choice("assignment", assignment, ASSIGNMENTS)
+    def __init__(
+        self,
+        assignment: str,
+        student_id: str = "",
+        *,
+        parameters: Mapping[str, ParameterLists] | None = None,
+        checks: Mapping[str, Callable[..., None]] | None = None,
+        written: Sequence[str] = (),
+    ) -> None:
+        if checks is not None:
+            if not isinstance(checks, Mapping) or not all(map(callable, checks.values())):
+                raise TypeError('checks must be a dict of functions, like {"q1": check_q1}')
+            _KNOWN[assignment] = Assignment(as_lists(parameters or {}), checks, tuple(written))
+        elif parameters is not None or written:
+            raise ValueError("parameters and written need checks too; with none, give checks={}")
+        self.assignment = _validate.choice("assignment", assignment, _KNOWN)
         self.student_id = canonical_id(student_id)
-        self._questions = ASSIGNMENTS[assignment]
+        self.parameters = _KNOWN[assignment].parameters
+        self.checks = _KNOWN[assignment].checks
+        self._written = _KNOWN[assignment].written
         self._passed: set[str] = set()
 
     def __repr__(self) -> str:
@@ -89,9 +125,8 @@ class Homework:
         >>> lk.Homework("hw1", "ab1234").given("road")
         eastbound = 7.1, westbound = 6.3, turning = 0.29, seconds = 9.0
         """
-        topics = self._questions.parameters
-        _validate.choice("topic", topic, topics)
-        return draw(topics[topic], self.assignment, self.student_id, topic)
+        _validate.choice("topic", topic, self.parameters)
+        return draw(self.parameters[topic], self.assignment, self.student_id, topic)
 
     def trial(self, question: str) -> Trial:
         """What a test of one question works with. It is for authors; students do not need it.
@@ -105,8 +140,8 @@ class Homework:
         -------
         Trial
             ``rng``, a seeded generator; ``given``, as above; ``call`` and ``paths``, which run
-            an answer; and the random comparisons ``poisson``, ``binomial``, ``distribution``
-            and ``nhpp``.
+            an answer; ``number``, ``numbers``, ``pair`` and ``close``, which examine one; and
+            the random comparisons ``poisson``, ``binomial``, ``distribution`` and ``nhpp``.
 
         Examples
         --------
@@ -137,16 +172,17 @@ class Homework:
         >>> lk.Homework("hw4").check("q3", lambda times, horizon: 1 / len(times))
         q3: not right yet. n arrivals cut the interval into n + 1 pieces.
         """
-        _validate.choice("question", question, self._questions.checks)
+        _validate.choice("question", question, self.checks)
         self._passed.discard(question)
         try:
             if all(answer is None or answer is ... for answer in answers):
                 raise Unanswered
             with _unseen():
-                self._questions.checks[question](self.trial(question), *answers)
-        except Mistake as mistake:
+                self.checks[question](self.trial(question), *answers)
+        except AssertionError as failure:
+            mistake = failure if isinstance(failure, Mistake) else Mistake(str(failure))
             if os.environ.get("NBGRADER_EXECUTION"):
-                raise
+                raise mistake from mistake.__cause__
             verdict = "not answered yet." if isinstance(mistake, Unanswered) else "not right yet."
             print(f"{question}: {verdict} {mistake}".rstrip())
         else:
@@ -173,7 +209,7 @@ class Homework:
         False
         """
         for question in questions:
-            _validate.choice("question", question, self._questions.checks)
+            _validate.choice("question", question, self.checks)
         missing = [question for question in questions if question not in self._passed]
         if missing:
             print(f"Run this cell again once you have passed {', '.join(missing)}.")
@@ -190,6 +226,7 @@ class Homework:
         """
         if not self.student_id:
             print("Set STUDENT_ID in the first code cell, then run every cell again.")
-        left = [question for question in self._questions.checks if question not in self._passed]
+        left = [question for question in self.checks if question not in self._passed]
         print(f"Checks left to pass: {', '.join(left)}." if left else "Every check has passed.")
-        print(f"Written answers, which have no check: {', '.join(self._questions.written)}.")
+        if self._written:
+            print(f"Written answers, which have no check: {', '.join(self._written)}.")

@@ -9,12 +9,12 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from ..questions import ASSIGNMENTS
-
 # The layout of a homework notebook. Every later release must still grade this one.
 FORMAT = 1
 HIDDEN = re.compile(r"^### BEGIN HIDDEN TESTS$(.*?)^### END HIDDEN TESTS$", re.M | re.S)
 SOLUTION = re.compile(r"### BEGIN SOLUTION(.*?)### END SOLUTION", re.S)
+HEADING = re.compile(r"## Question ([1-9]\d*)\b.*\((\d+(?:\.\d+)?) marks?\) *$", re.M)
+PREPARE = "put it in instructor/masters/ and run python scripts/make_student_copies.py on it"
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,13 @@ class Master:
     cells: dict[str, NotebookNode]
 
     def source(self, name: str) -> str:
-        return str(self.cells[f"{self.assignment}-{name}"].source)
+        """The setup includes the cell of parameters and checks, if the master has its own."""
+        parts = ["checks", name] if name == "setup" and self.has_own_checks else [name]
+        return "\n".join(self.cells[f"{self.assignment}-{part}"].source for part in parts)
+
+    @property
+    def has_own_checks(self) -> bool:
+        return f"{self.assignment}-checks" in self.cells
 
     @cached_property
     def points(self) -> dict[str, float]:
@@ -77,6 +83,9 @@ class Master:
 
     def typed_lines(self, name: str, source: str) -> str:
         """The lines of a student's cell that no copy had when it was handed out."""
+        # Only the master's checks count, so no copy of them is ever a student's work.
+        if name.endswith("-checks"):
+            return ""
         earlier = field(self.cells[name].metadata, "lecturekit", "earlier_lines") or []
         known = {line.strip() for line in [*self.handed_out(name).splitlines(), *earlier]} - {""}
         lines = [line for line in source.splitlines() if line.strip() not in known]
@@ -110,14 +119,30 @@ def read_master(path: Path) -> Master:
     except (ValueError, AttributeError, nbformat.ValidationError) as error:
         raise ValueError(f"{path} is not an nbgrader notebook: {error!s:.100}") from None
     assignment = field(notebook.metadata, "lecturekit", "assignment")
-    if assignment not in ASSIGNMENTS or not any(HIDDEN.search(c.source) for c in notebook.cells):
+    if not any(HIDDEN.search(c.source) or SOLUTION.search(c.source) for c in notebook.cells):
         raise ValueError(f"{path} is not a master; use one from instructor/masters/")
+    if f"{assignment}-setup" not in names:
+        raise ValueError(f"{path} is not a master yet; {PREPARE}")
     if field(notebook.metadata, "lecturekit", "format") != FORMAT:
         raise ValueError(f"{path} is from another release of lecturekit; use this release's master")
+    master = Master(assignment, dict(zip(names, notebook.cells, strict=True)))
+    if master.has_own_checks and _edited_since_prepared(master, names):
+        raise ValueError(f"{path} has cells or marks that its students' copy lacks; {PREPARE}")
     for name, cell in zip(names, notebook.cells, strict=True):
         if names.count(name) > 1:
             raise ValueError(f"{path} has two cells with the grade_id {name}; delete one")
         points = field(cell.metadata, "nbgrader", "points")
         if field(cell.metadata, "nbgrader", "grade") and not isinstance(points, int | float):
             raise ValueError(f"{path} gives no points for {name}")
-    return Master(assignment, dict(zip(names, notebook.cells, strict=True)))
+    return master
+
+
+def _edited_since_prepared(master: Master, names: list[str]) -> bool:
+    headings = (HEADING.match(cell.source) for cell in master.cells.values())
+    marks = {f"q{heading[1]}": float(heading[2]) for heading in headings if heading}
+    unnamed = [
+        name
+        for name, cell in master.cells.items()
+        if cell.source.strip() and not name.startswith(f"{master.assignment}-")
+    ]
+    return bool(unnamed) or len(set(names)) < len(names) or marks != master.points

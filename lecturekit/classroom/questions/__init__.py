@@ -1,4 +1,4 @@
-"""The parameters and the visible checks of the six assignments.
+"""The parameters and the visible checks of hw1 to hw6. Later assignments hold their own.
 
 Students can read all of this. So a check tests a property of the answer, or reaches it by another
 route than the one asked for. Solutions and hidden tests live only in the masters.

@@ -11,6 +11,8 @@ from collections.abc import Mapping, Sequence
 from types import SimpleNamespace
 from typing import TypeAlias
 
+import numpy as np
+
 ParameterLists: TypeAlias = Mapping[str, Sequence[float] | Sequence[str]]
 # The name under which it was released.
 Choices: TypeAlias = ParameterLists
@@ -35,6 +37,22 @@ def draw(choices: ParameterLists, *labels: str) -> Given:
     return Given(
         **{name: values[seed(*labels, name) % len(values)] for name, values in choices.items()}
     )
+
+
+def as_lists(topics: Mapping[str, ParameterLists]) -> dict[str, ParameterLists]:
+    """A set is refused, since its order differs from one run to the next."""
+    lists: dict[str, ParameterLists] = {}
+    for topic, choices in topics.items():
+        if not isinstance(choices, Mapping):
+            raise TypeError(f'parameters[{topic!r}] must be a dict, like {{"rate": [4, 5, 6]}}')
+        lists[topic] = {
+            name: values.tolist() if isinstance(values, np.ndarray) else values
+            for name, values in choices.items()
+        }
+        for name, values in lists[topic].items():
+            if not isinstance(values, list | tuple | range) or not values:
+                raise ValueError(f"parameters[{topic!r}][{name!r}] must be a list of values")
+    return lists
 
 
 def steps(first: float, last: float, step: float) -> list[float]:

@@ -104,6 +104,10 @@ def pair(result: Any, names: str) -> tuple[Any, Any]:
 class Trial:
     """One run of a check: the student's parameters, a generator, and the random comparisons."""
 
+    number = staticmethod(number)
+    numbers = staticmethod(numbers)
+    pair = staticmethod(pair)
+
     def __init__(self, given: Callable[[str], Given], seed: int) -> None:
         self.given = given
         self.rng = np.random.default_rng(seed)
@@ -111,7 +115,15 @@ class Trial:
 
     def call(self, function: Any, *arguments: Any) -> Any:
         """What a function returns for copies of the arguments, as floats."""
-        return as_floats(call(function, *arguments))
+        result = call(function, *arguments)
+        try:
+            return as_floats(result)
+        except (TypeError, ValueError):
+            raise Mistake(f"Your function should return numbers; got {result!r:.60}.") from None
+
+    def close(self, answer: Any, expected: ArrayLike, tolerance: float = TOLERANCE) -> bool:
+        """Within a relative tolerance. An answer of another shape is a mistake."""
+        return close(numbers("the answer", answer, np.shape(expected)), expected, tolerance)
 
     def paths(self, simulate: Any, *arguments: Any, end: float, runs: int) -> list[Floats]:
         """Sorted times in [0, end] from each of ``runs`` calls of simulate(*arguments, rng)."""

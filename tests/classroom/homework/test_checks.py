@@ -53,7 +53,11 @@ def test_a_failure_raises_under_nbgrader(monkeypatch):
 @pytest.mark.parametrize(
     ("use", "error", "message"),
     [
-        (lambda: lk.Homework("hw7"), ValueError, "assignment must be one of"),
+        (lambda: lk.Homework("unheard of"), ValueError, "assignment must be one of"),
+        (lambda: lk.Homework("own", parameters={}), ValueError, "need checks"),
+        (lambda: lk.Homework("own", checks={"q1": 3}), TypeError, "dict of functions"),
+        (lambda: lk.Homework("own", parameters={"a": [1]}, checks={}), TypeError, "be a dict"),
+        (lambda: lk.Homework("own", parameters={"a": {"b": {1}}}, checks={}), ValueError, "list"),
         (lambda: lk.Homework("hw1", 1234), TypeError, "in quotes"),
         (lambda: lk.Homework("hw1").given("storm"), ValueError, "'road', 'ward'"),
         (lambda: lk.Homework("hw1").check("q2", 1), ValueError, "question must be one of"),
@@ -63,6 +67,25 @@ def test_a_failure_raises_under_nbgrader(monkeypatch):
 def test_bad_arguments(use, error, message):
     with pytest.raises(error, match=message):
         use()
+
+
+@pytest.mark.parametrize(
+    ("function", "verdict"),
+    [
+        (lambda: [1, 2.001], "passed."),
+        (lambda: [1, 2.01], "not right yet. Count again."),
+        (lambda: [], "not right yet. Expected shape (2,) for the answer, but got shape (0,)."),
+        (lambda: "one", "not right yet. Your function should return numbers; got 'one'."),
+        (lambda: None, "not answered yet. Your function returns nothing."),
+    ],
+)
+def test_an_instructors_own_check(function, verdict, capsys):
+    def check(trial, answer):
+        if not trial.close(trial.call(answer), [1, 2]):
+            raise AssertionError("Count again.")
+
+    lk.Homework("own", checks={"q1": check}).check("q1", function)
+    assert capsys.readouterr().out == f"q1: {verdict}\n"
 
 
 def test_the_released_name_of_the_parameter_lists_remains():

@@ -18,9 +18,7 @@ from scipy import stats
 
 from lecturekit.classroom.questions import trial as trials
 from lecturekit.classroom.questions.trial import MOST_COMPARISONS, RISK, Mistake, Trial
-from tests.classroom.homework.course import CODING, run_tests, solved
-
-RANDOM = ["hw1-q4", "hw2-q3", "hw2-q5", "hw4-q4", "hw4-q5", "hw5-q5"]
+from tests.classroom.homework.course import CODING, RANDOM, run_tests, solved
 
 
 def pvalues(question, runs, hidden=True):

@@ -3,20 +3,20 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-import lecturekit as lk
-from lecturekit.classroom.questions import ASSIGNMENTS
 from lecturekit.classroom.questions.trial import Mistake
 from tests.classroom.homework.course import (
     CODING,
     MASTERS,
+    MISTAKES,
     NUMERIC,
+    SECOND,
     answer_names,
+    assignment_of,
     four_figures,
+    homework,
     run_tests,
     solved,
 )
-from tests.classroom.homework.mistakes import MISTAKES
-from tests.classroom.homework.second_solutions import SECOND
 
 ME = "ab1234"
 
@@ -27,7 +27,7 @@ def test_every_coding_question_has_a_second_solution_and_mistakes():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("hw", ASSIGNMENTS)
+@pytest.mark.parametrize("hw", MASTERS)
 def test_a_master_runs_from_top_to_bottom_and_passes(hw, capsys, monkeypatch):
     monkeypatch.setattr("matplotlib.pyplot.show", lambda: None)
     names = {}
@@ -41,14 +41,14 @@ def test_a_master_runs_from_top_to_bottom_and_passes(hw, capsys, monkeypatch):
 
 @pytest.mark.parametrize("question", CODING)
 def test_a_second_right_solution_passes(question):
-    second = SECOND[question]
+    hw = assignment_of(question)
+    functions = [SECOND[q] for q in CODING if assignment_of(q) == hw and q not in NUMERIC]
+    names = solved(question, ME) | {function.__name__: function for function in functions}
     if question in NUMERIC:
-        names = dict(
-            zip(answer_names(question), second(lk.Homework(question[:3], ME)), strict=True)
-        )
+        names |= zip(answer_names(question), SECOND[question](homework(hw, ME)), strict=True)
     else:
-        names = {second.__name__: second}
-    run_tests(question, ME, {"forecast_day": SECOND["hw6-q1"], **names})
+        assert SECOND[question].__name__ in MASTERS[hw].tests(question.split("-")[1])[0]
+    run_tests(question, ME, names)
 
 
 @pytest.mark.slow
@@ -118,10 +118,10 @@ def test_four_figures_are_enough_and_cannot_be_passed_on(question):
 @pytest.mark.parametrize("question", CODING)
 def test_nonsense_gets_a_hint_and_never_an_error(question, capsys):
     hw, q = question.split("-")
-    count = MASTERS[hw].tests(q)[0].count(",")
+    count, own = MASTERS[hw].tests(q)[0].count(","), homework(hw, ME)
     values = ["text", np.nan, -1, 0, 1e300, [], [1, 2], [[1], [1, 2]], {}]
     functions = [lambda *_, value=value: value for value in values]
     for answer in [*values, *functions, lambda: 1, lambda *_: 1 / 0]:
         with np.errstate(all="ignore"):
-            lk.Homework(hw, ME).check(q, *[answer] * count)
+            own.check(q, *[answer] * count)
         assert capsys.readouterr().out.startswith(f"{q}: not right yet. ")
