@@ -8,7 +8,8 @@ from functools import partial
 from pathlib import Path
 
 import nbformat
-from site_parts import SiteError, contents, frames, pages, prose, weight
+from site_parts import SiteError, contents, frames, lite, pages, prose, weight
+from site_parts.pyodide import VERSION
 from site_parts.reference import api_reference
 from sphinx.cmd.build import build_main
 
@@ -42,6 +43,7 @@ def gather(
     with_sliders: list[Path],
     links: Links | None,
     handouts: dict[Path, list[Path]],
+    has_lite: bool,
 ) -> None:
     """Lay the pages out as in the repository, so that their relative links still work."""
 
@@ -62,27 +64,39 @@ def gather(
     (site / pages.DOWNLOADS).mkdir(parents=True)
     for path in [*contents.lectures(ROOT), *contents.assignments(ROOT)]:
         name = path.relative_to(ROOT).as_posix()
-        page = pages.page(path, name, drawn.get(path, {}), links, handouts.get(path, []))
+        page = pages.page(path, name, drawn.get(path, {}), links, handouts.get(path, []), has_lite)
         nbformat.write(page, place(path))
         nbformat.write(pages.download(path), site / pages.DOWNLOADS / path.name)
-    (source / "index.md").write_text(contents.front_page(ROOT, links is not None), "utf-8")
+    (source / "index.md").write_text(
+        contents.front_page(ROOT, links is not None, has_lite), "utf-8"
+    )
     for name, text in api_reference().items():
         place(ROOT / name).write_text(text, "utf-8")
 
 
 def deliver(site: Path, destination: Path) -> None:
-    """Clear the pictures and PDFs of an earlier build, and leave alone whatever else is there."""
+    """Clear what an earlier build could leave stale, and leave alone whatever else is there."""
     if (destination / ".buildinfo").exists():
-        for folder in (frames.FOLDER, "_images", pages.HANDOUTS):
+        for folder in (frames.FOLDER, "_images", pages.HANDOUTS, lite.FOLDER):
             shutil.rmtree(destination / folder, ignore_errors=True)
     shutil.copytree(site, destination, dirs_exist_ok=True)
 
 
-def build(destination: Path, with_sliders: list[Path], links: Links | None, pdfs: Path) -> int:
+def build(
+    destination: Path,
+    with_sliders: list[Path],
+    links: Links | None,
+    pdfs: Path,
+    has_lite: bool,
+    pyodide: Path | None,
+) -> int:
+    contents.refuse_solutions(ROOT)
+    if has_lite:
+        lite.check(pyodide)
     handouts = find_handouts(pdfs)
     with tempfile.TemporaryDirectory() as scratch:
         source, site = Path(scratch, "source"), Path(scratch, "site")
-        gather(source, site, with_sliders, links, handouts)
+        gather(source, site, with_sliders, links, handouts, has_lite)
         options = ["--fail-on-warning", "--quiet", "--conf-dir", str(ROOT / "docs/site")]
         options += ["--doctree-dir", str(Path(scratch, "doctrees"))]
         status = build_main([*options, str(source), str(site)])
@@ -95,8 +109,13 @@ def build(destination: Path, with_sliders: list[Path], links: Links | None, pdfs
             shutil.copy(pdf, site / pages.HANDOUTS)
         if (site / pages.HANDOUTS).exists():
             print(f"The handouts add {weight.size(site / pages.HANDOUTS) / 1e6:.1f} MB")
+        if has_lite:
+            lite.add(ROOT, site, pyodide)
+            print(f"JupyterLite adds {weight.size(site / lite.FOLDER) / 1e6:.1f} MB")
         deliver(site, destination)
     print("The build has warnings or errors" if status else f"Open {destination / 'index.html'}")
+    if has_lite:
+        print(f"Running a notebook needs a web server: python -m http.server -d {destination}")
     return status
 
 
@@ -118,7 +137,18 @@ def main() -> int:
         metavar="FOLDER",
         help="where make_handouts.py put the PDFs to link to (default: build/handouts)",
     )
+    parser.add_argument(
+        "--lite", action="store_true", help="add JupyterLite, to run the notebooks in the browser"
+    )
+    parser.add_argument(
+        "--pyodide",
+        type=Path,
+        metavar="FOLDER",
+        help=f"with --lite: ship Pyodide {VERSION} from this folder (default: its own address)",
+    )
     given = parser.parse_args()
+    if given.pyodide and not given.lite:
+        parser.error("--pyodide needs --lite")
     if given.handouts and not any(given.handouts.glob("*.pdf")):
         parser.error(f"there is no PDF in {given.handouts}; run scripts/make_handouts.py first")
     pdfs = given.handouts or ROOT / "build/handouts"
@@ -132,7 +162,8 @@ def main() -> int:
     except ValueError as error:
         parser.error(str(error))
     try:
-        return build(given.folder, [lectures[number] for number in numbers], links, pdfs)
+        with_sliders = [lectures[number] for number in numbers]
+        return build(given.folder, with_sliders, links, pdfs, given.lite, given.pyodide)
     except SiteError as error:
         sys.exit(f"The site was not written: {error}")
 

@@ -4,6 +4,12 @@ from pathlib import Path
 from string import Template
 
 import nbformat
+from nbformat import NotebookNode
+
+from lecturekit.classroom._publishing.contents import COLAB_CELL
+from lecturekit.classroom._publishing.solutions import gives_away
+
+from . import SiteError
 
 # Each lecture's line on the front page.
 LINES = {
@@ -23,7 +29,14 @@ LINES = {
     "13": "From an untidy file to a verdict and a plan.",
     "14": "Which of the model's predictions survive new data?",
 }
-FOR_LEARNERS = ["running", "collecting-data", "workbench", "reading-files", "data-sets"]
+FOR_LEARNERS = ["browser", "running", "collecting-data", "workbench", "reading-files", "data-sets"]
+IN_THE_BROWSER = (
+    "**Run in your browser**, at the top of each lecture and assignment, opens it with nothing to "
+    "install. [Your work stays in that browser](docs/browser.md)."
+)
+WINDOWS = "[Running the course](docs/running.md)"
+# The students' repository has only a few pages of the manual, and a README of its own.
+WINDOWS_IN_README = "[The README](README.md)"
 
 
 def lectures(root: Path) -> list[Path]:
@@ -31,10 +44,24 @@ def lectures(root: Path) -> list[Path]:
 
 
 def assignments(root: Path) -> list[Path]:
-    return sorted(root.glob("notebooks/homework/hw[0-9]*_*.ipynb"))
+    return sorted(root.glob("notebooks/homework/*.ipynb"))
 
 
-def front_page(root: Path, can_launch: bool) -> str:
+def read(path: Path) -> NotebookNode:
+    """Without the cell for Colab, which comes before the title in a published copy."""
+    notebook = nbformat.read(path, as_version=4)
+    notebook.cells = [c for c in notebook.cells if COLAB_CELL not in c.metadata.get("tags", [])]
+    return notebook
+
+
+def refuse_solutions(root: Path) -> None:
+    for path in [*lectures(root), *assignments(root)]:
+        name = path.relative_to(root).as_posix()
+        if gives_away(name, path.read_bytes()):
+            raise SiteError(f"{name} holds solutions or marks; move it away")
+
+
+def front_page(root: Path, can_launch: bool, has_lite: bool) -> str:
     def listed(paths: list[Path]) -> str:
         return "\n".join(_entry(path, root) for path in paths)
 
@@ -48,13 +75,19 @@ def front_page(root: Path, can_launch: bool) -> str:
         "Lectures": names(lectures(root)),
         "Assignments": names(assignments(root)),
         "Reference": ["api", *names(for_learners), "lecturekit/data/bundled/NOTICE"],
-        "Teaching and contributing": ["About the project <README>", *names(others)],
+        "Teaching and contributing" if others else "About": [
+            "About the project <README>",
+            *names(others),
+        ],
     }
     launch = "The buttons at the top of each lecture open it in your browser, with no installing."
+    if has_lite:
+        launch = IN_THE_BROWSER
     return Template((root / "docs/site/index.md").read_text("utf-8")).substitute(
         lectures=listed(lectures(root)),
         assignments=listed(assignments(root)),
-        launch=launch if can_launch else "",
+        launch=launch if can_launch or has_lite else "",
+        windows=WINDOWS if (root / "docs/running.md").exists() else WINDOWS_IN_README,
         menus="\n\n".join(
             "\n".join(["```{toctree}", f":caption: {caption}", ":hidden:", *pages, "```"])
             for caption, pages in menus.items()
@@ -63,5 +96,5 @@ def front_page(root: Path, can_launch: bool) -> str:
 
 
 def _entry(path: Path, root: Path) -> str:
-    title = nbformat.read(path, as_version=4).cells[0].source.partition("\n")[0].lstrip("# ")
+    title = read(path).cells[0].source.partition("\n")[0].lstrip("# ")
     return f"- [{title}]({path.relative_to(root).as_posix()}) {LINES.get(path.name[:2], '')}"

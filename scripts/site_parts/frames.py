@@ -13,7 +13,6 @@ from pathlib import Path
 
 import matplotlib
 import matplotlib.pyplot as plt
-import nbformat
 from IPython.core.interactiveshell import InteractiveShell
 from nbformat import NotebookNode
 from PIL import Image
@@ -21,7 +20,7 @@ from traitlets.config import Config
 
 from lecturekit.display.explorer import SHARPNESS, Explorer
 
-from . import SiteError
+from . import SiteError, contents
 from .grid import Control, controls_of, settings
 
 FOLDER = "_frames"
@@ -59,7 +58,7 @@ def draw_lectures(lectures: list[Path], site: Path) -> dict[Path, dict[int, Fram
 
 
 def draw_lecture(path: Path, folder: Path) -> dict[int, Frames]:
-    cells = nbformat.read(path, as_version=4).cells
+    cells = contents.read(path).cells
     wanted = [number for number, cell in enumerate(cells) if has_explorer(cell)]
     matplotlib.use("agg")
     warnings.filterwarnings("ignore", "FigureCanvasAgg is non-interactive")

@@ -11,7 +11,7 @@ from shape import FOR_TYPING_IN, PREDICTION, code_heading, is_concealed, is_fold
 
 from lecturekit.classroom._addresses import Links
 
-from . import prose
+from . import contents, lite, prose
 from .frames import Frames, has_explorer, shows
 from .widget import widget_html
 
@@ -26,18 +26,23 @@ ABOUT_AN_ASSIGNMENT = (
 )
 # What the prose may invite a reader to do that a page cannot, and what the site says about it.
 NEEDS_THE_NOTEBOOK = {
-    r"\bworkbench\b": "The workbench needs the notebook: it does not run on this site.",
+    r"\bworkbench\b": "The workbench needs the notebook: it does not run on this page.",
     r"Shift\W+Enter|Run All|\b(run|running|rerun|edit|change)\b[^.]{0,25}\bcells?\b": (
-        "Running a cell needs the notebook: code does not run on this site."
+        "Running a cell needs the notebook: code does not run on this page."
     ),
 }
 
 
 def page(
-    path: Path, name: str, frames: dict[int, Frames], links: Links | None, handouts: list[Path]
+    path: Path,
+    name: str,
+    frames: dict[int, Frames],
+    links: Links | None,
+    handouts: list[Path],
+    has_lite: bool,
 ) -> NotebookNode:
     """`name` is the notebook's path in the repository, and `frames` is by cell number."""
-    notebook = nbformat.read(path, as_version=4)
+    notebook = contents.read(path)
     assignment = path.parent.name == "homework"
     cells, anchors, said, predictions = [], set(), set(), 0
     for number, cell in enumerate(notebook.cells):
@@ -58,7 +63,7 @@ def page(
             cells += _code(cell, frames.get(number), predictions)
     title, _, opening = cells[0].source.partition("\n")
     about = ABOUT_AN_ASSIGNMENT if assignment else ABOUT_A_LECTURE
-    cells[0].source = f"{title}\n\n{_launch_bar(about, name, links, handouts)}\n{opening}"
+    cells[0].source = f"{title}\n\n{_launch_bar(about, name, links, handouts, has_lite)}\n{opening}"
     notebook.cells = cells
     notebook.nbformat_minor = 5
     return notebook
@@ -81,7 +86,9 @@ def _note(text: str) -> NotebookNode:
     return new_markdown_cell(f'<p class="lk-note">{text}</p>')
 
 
-def _launch_bar(about: str, name: str, links: Links | None, handouts: list[Path]) -> str:
+def _launch_bar(
+    about: str, name: str, links: Links | None, handouts: list[Path], has_lite: bool
+) -> str:
     top = "../" * name.count("/")
     ways = {}
     if links is not None:
@@ -94,6 +101,9 @@ def _launch_bar(about: str, name: str, links: Links | None, handouts: list[Path]
     ways["How to run it"] = f"{top}index.html#running-the-notebooks"
     buttons = [f'<a href="{escape(address)}">{words}</a>' for words, address in ways.items()]
     buttons.insert(-1, f'<a href="{top}{DOWNLOADS}/{Path(name).name}" download>Download</a>')
+    if has_lite:
+        run = f'<a class="lk-run" href="{top}{escape(lite.address(name))}">Run in your browser</a>'
+        buttons.insert(0, run)
     return f'<div class="lk-launch"><p>{about}</p>{" ".join(buttons)}</div>'
 
 

@@ -1,0 +1,51 @@
+// The kernel's worker loads this file in place of Pyodide's own, and calls loadPyodide. It gets a
+// Python that already has the course's libraries, so no notebook has to install anything.
+
+self.loadPyodide = async ({ indexURL: here, course }) => {
+  const indexURL = new URL(course.pyodide, here).href;
+  const plainFetch = self.fetch.bind(self);
+
+  // Pyodide only logs a download that fails, and may then wait for ever.
+  let fail;
+  const failure = new Promise((_, reject) => (fail = reject));
+  self.fetch = (address, options) =>
+    download(String(address), options).catch(error => {
+      fail(new Error(`${address} could not be fetched (${error.message})`));
+      throw error;
+    });
+
+  async function download(address, options) {
+    const isPacked = course.packed.some(name => address.endsWith(name));
+    const response = await (isPacked ? plainFetch(`${address}.packed`) : plainFetch(address, options));
+    if (!response.ok) throw new Error(`error ${response.status}`);
+    const body = isPacked ? response.body.pipeThrough(new DecompressionStream("gzip")) : response.body;
+    const type = address.endsWith(".wasm") ? "application/wasm" : "application/octet-stream";
+    return new Response(await new Response(body).arrayBuffer(), { headers: { "Content-Type": type } });
+  }
+
+  async function start() {
+    // This puts Pyodide's own loadPyodide in place of ours.
+    importScripts(`${indexURL}pyodide.js`);
+    const [pyodide, archive] = await Promise.all([
+      self.loadPyodide({ indexURL, packages: course.libraries }),
+      // A cached archive could be older than the notebooks.
+      fetch(`${here}python.zip`, { cache: "no-cache" }).then(response => response.arrayBuffer()),
+    ]);
+    const missing = course.libraries.filter(name => !(name in pyodide.loadedPackages));
+    if (missing.length) throw new Error(`${missing.join(", ")} could not be installed`);
+    pyodide.unpackArchive(archive, "zip", { extractDir: pyodide.runPython("import site; site.getsitepackages()[0]") });
+    pyodide.runPython(`
+      import importlib
+      importlib.invalidate_caches()
+      import pyodide_kernel
+      pyodide_kernel.ipython_shell.Completer.use_jedi = False
+    `);
+    return pyodide;
+  }
+
+  try {
+    return await Promise.race([start(), failure]);
+  } finally {
+    self.fetch = plainFetch;
+  }
+};

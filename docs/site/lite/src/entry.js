@@ -1,0 +1,15 @@
+// A container written out by hand, as in labextension/src/entry.js.
+{
+  const here = document.currentScript.src;
+  let shared;
+
+  async function plugin() {
+    const { activate } = await import(new URL("bar.js", here));
+    const [logConsole] = Object.values(shared["@jupyterlab/logconsole"]);
+    const { ILoggerRegistry } = (await logConsole.get())();
+    const ours = { id: "lecturekit-lite:plugin", autoStart: true, requires: [ILoggerRegistry], activate };
+    return () => ({ __esModule: true, default: ours });
+  }
+
+  (window._JUPYTERLAB ??= {})["lecturekit-lite"] = { init: scope => void (shared = scope), get: plugin };
+}
