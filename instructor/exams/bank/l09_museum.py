@@ -13,32 +13,33 @@ from .queue_checks import poisson_cover
 from .rounding import round_up
 
 
-def ice_rink(n: Numbers) -> Posed:
-    on_ice = n.first / 4 + 3 * n.second / 4
-    gone = n.first + n.second - on_ice
-    deviation = math.sqrt(on_ice)
+def sculpture_garden(n: Numbers) -> Posed:
+    inside = n.first / 4 + 3 * n.second / 4
+    gone = n.first + n.second - inside
+    deviation = math.sqrt(inside)
     stem = paragraphs(
-        "An ice rink opens empty at $t = 0$, with time in hours. Skaters come as an NHPP, at "
+        "A sculpture garden opens empty at $t = 0$, with time in hours. Visitors come as an "
+        "NHPP, at "
         f"{n.first} an hour in the first hour and {n.second} an hour in the second. Nobody waits "
         "to get in.",
         "Stays are independent of each other and of the arrivals. They are uniform between 0 "
         r"and 2 hours, so their tail is $\bar G(x) = 1 - x/2$ for $0 \le x \le 2$.",
     )
     regions = Part(
-        "Draw a skater who comes at $u$ and stays for $x$ as the point $(u, x)$. Which points "
-        "are on the ice at $t = 2$? Which have left by then? Give inequalities.",
+        "Draw a visitor who comes at $u$ and stays for $x$ as the point $(u, x)$. Which points "
+        "are inside at $t = 2$? Which have left by then? Give inequalities.",
         [
-            (1, r"On the ice: the wedge $u \le 2$ and $u + x \gt 2$."),
+            (1, r"Inside: the wedge $u \le 2$ and $u + x \gt 2$."),
             (1, r"Left: the triangle $u + x \le 2$. Accept strict or weak inequalities."),
         ],
     )
     proof = Part(
-        "Show that the number on the ice at time $t$ is Poisson, with mean "
+        "Show that the number inside at time $t$ is Poisson, with mean "
         r"$m(t) = \int_0^t \lambda(u) \bar G(t - u) du$. Name the result that you use.",
         [
             (
                 1,
-                r"Keep a skater who comes at $u \le t$ if they are still there at $t$. This has "
+                r"Keep a visitor who comes at $u \le t$ if they are still there at $t$. This has "
                 r"probability $\bar G(t - u)$, independently of the others.",
             ),
             (
@@ -57,19 +58,19 @@ def ice_rink(n: Numbers) -> Posed:
                 rf"$\bar G(2 - u) = u/2$, so $m(2) = {n.first} \int_0^1 (u/2) du + {n.second} "
                 r"\int_1^2 (u/2) du$.",
             ),
-            (1, f"This is ${n.first}/4 + 3({n.second})/4 = {on_ice:g}$ skaters."),
+            (1, f"This is ${n.first}/4 + 3({n.second})/4 = {inside:g}$ visitors."),
         ],
-        {"on the ice": on_ice},
+        {"inside": inside},
     )
     turnstile = Part(
-        "How many skaters are expected to have left by $t = 2$? One day, 15 more than this have "
-        "left. Given that news, find the mean and standard deviation of the number on the ice "
+        "How many visitors are expected to have left by $t = 2$? One day, 15 more than this have "
+        "left. Given that news, find the mean and standard deviation of the number inside "
         "at $t = 2$. Give your reason.",
         [
             (
                 1,
-                f"Arrivals less those on the ice: ${n.first + n.second} - {on_ice:g} = {gone:g}$ "
-                "skaters.",
+                f"Arrivals less those inside: ${n.first + n.second} - {inside:g} = {gone:g}$ "
+                "visitors.",
             ),
             (
                 1,
@@ -78,7 +79,7 @@ def ice_rink(n: Numbers) -> Posed:
             ),
             (
                 1,
-                f"The number is still Poisson, with mean {on_ice:g} and standard deviation "
+                f"The number is still Poisson, with mean {inside:g} and standard deviation "
                 f"{deviation:.1f}. Follow through.",
             ),
         ],
@@ -87,12 +88,12 @@ def ice_rink(n: Numbers) -> Posed:
     return Posed(stem, [regions, proof, mean, turnstile])
 
 
-def check_ice_rink(n: Numbers) -> dict[str, float]:
+def check_sculpture_garden(n: Numbers) -> dict[str, float]:
     rate = lk.StepRate([0, 1, 2], [n.first, n.second])
     stay = stats.uniform(0, 2)
-    on_ice = lk.offered_load(rate, stay, 2)
+    inside = lk.offered_load(rate, stay, 2)
     gone, _ = integrate.quad(lambda u: rate(u) * stay.cdf(2 - u), 0, 2, points=[1])
-    return {"on the ice": on_ice, "gone": gone, "standard deviation": stats.poisson.std(on_ice)}
+    return {"inside": inside, "gone": gone, "standard deviation": stats.poisson.std(inside)}
 
 
 def flower_show(n: Numbers) -> Posed:
@@ -290,11 +291,11 @@ def check_kayak_hire(n: Numbers) -> dict[str, float]:
 
 QUESTIONS = [
     Question(
-        "The ice rink",
+        "The sculpture garden",
         {9: [1, 2]},
         {"first": [40, 60, 80], "second": [120, 160, 200]},
-        ice_rink,
-        check_ice_rink,
+        sculpture_garden,
+        check_sculpture_garden,
     ),
     Question(
         "The flower show",

@@ -12,7 +12,7 @@ from .layout import FIND_THE_ERROR, analysis, listed, numbered, paragraphs, tabl
 from .queue_checks import answered_within, fewest, generator, steady_state
 
 
-def ferry_kiosk(n: Numbers) -> Posed:
+def cinema_kiosk(n: Numbers) -> Posed:
     chances = [*n.chances, 0]
     deaths = [0.5, 1, 1, 1]
     flows = [n.rate * chances[k] - deaths[k] * chances[k + 1] for k in range(4)]
@@ -22,7 +22,7 @@ def ferry_kiosk(n: Numbers) -> Posed:
     steady = lk.erlang_c(2, 2 * n.rate)
     assert delay_later > 2 * steady
     stem = paragraphs(
-        "A ferry's ticket kiosk has 2 clerks and one queue. Service is exponential, with a mean "
+        "A cinema's kiosk has 2 clerks and one queue. Service is exponential, with a mean "
         "of 2 minutes, and nobody gives up. A rush ends at noon. From then on, customers come "
         f"as a Poisson process at {n.rate} a minute.",
         "The table gives the distribution of the number present at noon. Higher states have "
@@ -85,7 +85,7 @@ def ferry_kiosk(n: Numbers) -> Posed:
     return Posed(stem, [net_flows, step, shortcut, moral])
 
 
-def check_ferry_kiosk(n: Numbers) -> dict[str, float]:
+def check_cinema_kiosk(n: Numbers) -> dict[str, float]:
     start = np.array([*n.chances, 0])
     slopes = start @ generator(n.rate, np.minimum(np.arange(1, 5), 2) / 2)
     later = start + slopes / 5
@@ -423,14 +423,14 @@ def check_power_cut(n: Numbers) -> dict[str, float]:
 
 QUESTIONS = [
     Question(
-        "The ferry kiosk",
+        "The cinema kiosk",
         {11: [1]},
         {
             "rate": [0.2, 0.3, 0.4],
             "chances": [(0.1, 0.2, 0.4, 0.3), (0.1, 0.3, 0.4, 0.2), (0.1, 0.1, 0.5, 0.3)],
         },
-        ferry_kiosk,
-        check_ferry_kiosk,
+        cinema_kiosk,
+        check_cinema_kiosk,
     ),
     Question(
         "Advice by video",

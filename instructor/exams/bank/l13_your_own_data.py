@@ -125,12 +125,12 @@ def waits_at_one_desk(arrivals: tuple[int, ...], service: int) -> list[int]:
     return waits
 
 
-def bicycle_workshop(n: Numbers) -> Posed:
+def key_cutter(n: Numbers) -> Posed:
     monday, tuesday = (waits_at_one_desk(day, n.service) for day in (MONDAY, n.tuesday))
     waits = monday + tuesday
     waited = sum(wait > 0 for wait in waits)
     stem = paragraphs(
-        "A student watches a bicycle workshop from 09:00 to 10:00 on 2 days. Her sheet has a "
+        "A student watches a key-cutting stall from 09:00 to 10:00 on 2 days. Her sheet has a "
         "row when a customer comes in, and another when they leave. These are the times of "
         "coming in, in minutes after 09:00.",
         table(["Customer", *range(1, 6)], ["Monday", *MONDAY], ["Tuesday", *n.tuesday]),
@@ -152,7 +152,7 @@ def bicycle_workshop(n: Numbers) -> Posed:
         ],
     )
     replay = Part(
-        f"Replay each day from empty, with one mechanic who takes exactly {n.service} minutes a "
+        f"Replay each day from empty, with one worker who takes exactly {n.service} minutes a "
         "customer, in order of arrival. Over both days, what share of customers wait? What is "
         "the mean wait of all the customers?",
         [
@@ -206,7 +206,7 @@ def bicycle_workshop(n: Numbers) -> Posed:
     return Posed(stem, [workbench, replay, features, moral])
 
 
-def check_bicycle_workshop(n: Numbers) -> dict[str, float]:
+def check_key_cutter(n: Numbers) -> dict[str, float]:
     waits = np.concatenate([lk.run_queue(day, n.service, 1).waits for day in (MONDAY, n.tuesday)])
     return {**numbered("wait", waits), "waited": np.count_nonzero(waits), "mean wait": waits.mean()}
 
@@ -317,16 +317,16 @@ def check_vet_season(n: Numbers) -> dict[str, float]:
     }
 
 
-DONORS = (60, 80, 100, 120, 140)
+APPLICANTS = (60, 80, 100, 120, 140)
 DEARER_HOURS = (42, 44, 46)
 
 
-def blood_donors(n: Numbers) -> Posed:
+def visa_office(n: Numbers) -> Posed:
     waited, dearer = n.replay
-    share = sum(waited) / sum(DONORS)
-    residuals = [k - share * y for k, y in zip(waited, DONORS, strict=True)]
+    share = sum(waited) / sum(APPLICANTS)
+    residuals = [k - share * y for k, y in zip(waited, APPLICANTS, strict=True)]
     deviation = statistics.stdev(residuals)
-    # A day has 100 donors on average, so a donor a day is a percentage point.
+    # A day has 100 applicants on average, so an applicant a day is a percentage point.
     error = deviation / math.sqrt(5)
     plans = [(100 * share, error), *dearer]
     bounds = [percent + Z * math.sqrt(2) * points for percent, points in plans]
@@ -335,12 +335,13 @@ def blood_donors(n: Numbers) -> Posed:
         hours for hours, bound in zip(DEARER_HOURS, bounds[1:], strict=True) if bound <= 20
     )
     stem = paragraphs(
-        "A blood donor centre wants at most 20% of its donors to wait. It replays 5 recorded "
-        "days through a plan of 40 nurse-hours a day. Take the days to be independent and alike.",
-        table(["Day", *range(1, 6)], ["Donors", *DONORS], ["Waited", *waited]),
+        "A visa office wants at most 20% of its applicants to wait. It replays 5 recorded "
+        "days through a plan of 40 clerk-hours a day. Take the days to be independent and alike.",
+        table(["Day", *range(1, 6)], ["Applicants", *APPLICANTS], ["Waited", *waited]),
     )
     standard_error = Part(
-        "Find the share who wait, and its standard error. Say in a sentence why the donors must "
+        "Find the share who wait, and its standard error. Say in a sentence why the applicants "
+        "must "
         "not be treated as independent coin tosses.",
         [
             (
@@ -353,7 +354,7 @@ def blood_donors(n: Numbers) -> Posed:
                 f"Their sample standard deviation is {deviation:.2f} (1 mark). Dividing by "
                 rf"$100 \sqrt 5$ gives a standard error of {error:.2f} percentage points (1 mark).",
             ),
-            (1, "Donors on the same day share its luck, so the sample is of days."),
+            (1, "Applicants on the same day share its luck, so the sample is of days."),
         ],
         {
             "share": share,
@@ -382,11 +383,11 @@ def blood_donors(n: Numbers) -> Posed:
         paragraphs(
             "The same days are replayed through 3 dearer plans.",
             table(
-                ["Nurse-hours", *DEARER_HOURS],
+                ["Clerk-hours", *DEARER_HOURS],
                 ["Share who wait (%)", *(p for p, _ in dearer)],
                 ["SE (points)", *(e for _, e in dearer)],
             ),
-            "Which of the 4 plans should the centre choose, with a confidence of 0.9?",
+            "Which of the 4 plans should the office choose, with a confidence of 0.9?",
         ),
         [
             (
@@ -399,12 +400,12 @@ def blood_donors(n: Numbers) -> Posed:
                 f"The dearer plans have bounds of {listed(bounds[1:], '.1f')} per cent. Those "
                 "after the first to pass need not be shown.",
             ),
-            (1, f"The cheapest that passes has {chosen} nurse-hours."),
+            (1, f"The cheapest that passes has {chosen} clerk-hours."),
         ],
         {**numbered("bound", bounds[1:]), "chosen": chosen, "first bound": bounds[0]},
     )
     judge = Part(
-        "A year later, the centre wants to test this way of choosing plans. Why should it judge "
+        "A year later, the office wants to test this way of choosing plans. Why should it judge "
         "each plan on the days that followed, and not on days drawn at random from the year?",
         [
             (
@@ -417,18 +418,18 @@ def blood_donors(n: Numbers) -> Posed:
     return Posed(stem, [standard_error, derive, choose, judge])
 
 
-def check_blood_donors(n: Numbers) -> dict[str, float]:
+def check_visa_office(n: Numbers) -> dict[str, float]:
     waited, dearer = (np.array(part) for part in n.replay)
-    donors = np.array(DONORS)
-    share = np.average(waited / donors, weights=donors)
+    applicants = np.array(APPLICANTS)
+    share = np.average(waited / applicants, weights=applicants)
     # The delta method, from the covariance of the two daily counts.
-    gradient = np.array([1, -share]) / donors.mean()
-    error = 100 * np.sqrt(gradient @ np.cov(waited, donors) @ gradient / 5)
+    gradient = np.array([1, -share]) / applicants.mean()
+    error = 100 * np.sqrt(gradient @ np.cov(waited, applicants) @ gradient / 5)
     shares, errors = np.vstack([[100 * share, error], dearer]).T
     bounds = stats.norm.ppf(stats.norm.cdf(Z), shares, np.hypot(errors, errors))
     return {
         "share": share,
-        **numbered("residual", donors * (waited / donors - share)),
+        **numbered("residual", applicants * (waited / applicants - share)),
         "deviation": error * np.sqrt(5),
         "standard error": error,
         **numbered("bound", bounds[1:]),
@@ -447,14 +448,14 @@ QUESTIONS = [
         misconception="A file that reads without an error was read rightly",
     ),
     Question(
-        "The bicycle workshop",
+        "The key cutter",
         {13: [2, 3]},
         {
             "service": [7, 8, 9],
             "tuesday": [(5, 6, 10, 41, 43), (11, 13, 14, 17, 55), (4, 30, 31, 33, 36)],
         },
-        bicycle_workshop,
-        check_bicycle_workshop,
+        key_cutter,
+        check_key_cutter,
     ),
     Question(
         "Spring at the vet's",
@@ -464,7 +465,7 @@ QUESTIONS = [
         check_vet_season,
     ),
     Question(
-        "Blood donors",
+        "The visa office",
         {13: [5]},
         {
             # The number who waited on each day, then each dearer plan's share and standard error.
@@ -477,7 +478,7 @@ QUESTIONS = [
                 ((3, 5, 8, 20, 39), ((14.0, 4.5), (13.1, 4.2), (11.9, 3.9))),
             ]
         },
-        blood_donors,
-        check_blood_donors,
+        visa_office,
+        check_visa_office,
     ),
 ]
