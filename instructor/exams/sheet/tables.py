@@ -6,13 +6,13 @@ from ..bank.layout import table
 
 
 def normal_table() -> str:
-    """Each row covers half a unit, so that the table fits one column of the page."""
-    steps = [0, 0.1, 0.2, 0.3, 0.4]
+    """Steps of 0.02, so that the table fits one column of the page."""
+    steps = [0, 0.02, 0.04, 0.06, 0.08]
     rows = [
         [f"{start:.1f}", *(f"{stats.norm.cdf(start + step):.4f}" for step in steps)]
-        for start in (0, 0.5, 1, 1.5, 2, 2.5, 3)
+        for start in (tenths / 10 for tenths in range(31))
     ]
-    return table(["$z$", *(f"+{step:.1f}" for step in steps)], *rows)
+    return table(["$z$", *(f"+{step:.2f}" for step in steps)], *rows)
 
 
 def normal_quantiles() -> str:
