@@ -8,18 +8,23 @@ from ._editions import HOME, Editions, cells_digest
 from .course import notebook_folder
 
 
-def outdated(folder: Path, names: list[Path]) -> list[Path]:
-    """Those of the notebooks whose installed edition this folder has not been given."""
-    editions = Editions(folder)
-    return [n for n in names if not editions.has(n, (notebook_folder() / n).read_bytes())]
+def review(folder: Path, name: Path, updating: bool) -> str:
+    """What to tell the student, if anything, of a notebook that differs from the installed one.
 
-
-def update(folder: Path, name: Path) -> str:
-    """Replace an unedited notebook, or put the new edition beside an edited one. Say which."""
+    If ``updating``, an old edition is replaced, or if it was edited gets the new one beside it.
+    """
     editions, target = Editions(folder), folder / name
     new = (notebook_folder() / name).read_bytes()
     old = target.read_bytes() if target.is_file() else b""
-    if editions.unedited(name, old) or cells_digest(old) == cells_digest(new):
+    only_run = cells_digest(old) == cells_digest(new)
+    if editions.has(name, new):
+        if only_run or updating or any(target.parent.glob(f"{target.stem}-*.ipynb")):
+            return ""
+        return f"Kept your {name}; rename it and run this again for a fresh copy"
+    if not updating:
+        offer = f"Kept your {name}; add --update for the new edition, which loses no edit"
+        return "" if only_run else offer
+    if only_run or editions.unedited(name, old):
         # Its output may still matter to someone, so it is put away and not deleted.
         shelf = free_name(folder / HOME / "replaced" / name)
         shelf.parent.mkdir(parents=True, exist_ok=True)

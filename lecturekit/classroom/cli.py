@@ -10,7 +10,7 @@ from .._version import __version__
 from . import grading
 from ._launch import launch, split_options
 from ._publishing import command as publishing
-from ._updating import outdated, update
+from ._updating import review
 from .course import copy_course
 from .links import link_list
 
@@ -96,13 +96,8 @@ def _parser() -> argparse.ArgumentParser:
 
 def _fill(folder: Path, updating: bool) -> None:
     copied, kept = copy_course(folder)
-    old = outdated(folder, kept)
     print(f"Copied {len(copied)} notebooks to {folder}")
     for name in kept:
-        if name not in old:
-            print(f"Kept your {name}; rename it and run this again for a fresh copy")
-        elif updating:
-            print(update(folder, name))
-        else:
-            print(f"Kept your {name}; add --update for the new edition, which loses no edit")
+        if news := review(folder, name, updating):
+            print(news)
     sys.stdout.flush()

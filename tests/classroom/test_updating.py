@@ -78,6 +78,29 @@ def test_an_edited_notebook_gets_each_new_edition_beside_it_once(edit, release, 
     assert (folder / NAME).read_bytes() == mine
 
 
+@pytest.mark.parametrize("recorded", [True, False])
+def test_nothing_is_said_of_a_notebook_that_was_only_run(recorded, release, folder, capsys):
+    release("old")
+    start(folder)
+    change_first_cell(folder / NAME, execution_count=1, outputs=[new_output("stream", text="7")])
+    if not recorded:
+        shutil.rmtree(folder / ".lecturekit")
+    start(folder)
+    assert NAME not in capsys.readouterr().out
+
+
+def test_nothing_is_said_again_once_the_new_edition_is_beside_it(release, folder, capsys):
+    release("old")
+    start(folder)
+    change_first_cell(folder / NAME, source="mine")
+    release("new")
+    start(folder, "--update")
+    assert BESIDE in capsys.readouterr().out
+    start(folder, "--update")
+    start(folder)
+    assert NAME not in capsys.readouterr().out
+
+
 @pytest.mark.parametrize("damage", ["", "[]", '{"01_a.ipynb": 3}'])
 def test_a_damaged_record_loses_nothing(damage, release, folder):
     release("old")
