@@ -53,6 +53,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--timeout", type=int, default=60, metavar="SECONDS", help="limit for a cell (default: 60)"
     )
     parser.add_argument(
+        "--rerun", action="store_true", help="run every notebook again, whatever was saved"
+    )
+    parser.add_argument(
         "--jobs", type=int, metavar="N", help="notebooks to run at once (default: one a core)"
     )
     parser.add_argument(
@@ -94,6 +97,7 @@ def run(arguments: argparse.Namespace) -> int:
     from ._grading.matching import match
     from ._grading.output import OutputFolder
     from ._grading.roster import Roster
+    from ._grading.saved_runs import SavedRuns
     from ._grading.sheets import Sheets
 
     # A program may build the arguments itself, and know only some of them.
@@ -116,7 +120,9 @@ def run(arguments: argparse.Namespace) -> int:
     if options.roster is not None:
         roster = Roster(options.roster.expanduser(), sheets, master.assignment, options.column)
         matching = match(roster, [rivals[0] for rivals in download.batch])
-    marking.mark(master, download, matching, OutputFolder(output, master), sheets, timeout, jobs)
+    folder = OutputFolder(output, master)
+    runs = SavedRuns(folder.runs, master, timeout, options.rerun)
+    marking.mark(master, download, matching, folder, sheets, runs, jobs)
     return 0
 
 

@@ -5,10 +5,11 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from . import submissions
+from . import attached, submissions
 from .entries import Entry, find, typed_ids
+from .files import listed
 from .master import Master
-from .submissions import Submission
+from .submissions import NOT_GRADED, Submission
 from .systems import Attempt
 
 
@@ -19,21 +20,18 @@ class Download:
         self.master, self.id_pattern = master, id_pattern
         self.remarks: list[str] = []
         entries = find(path, master, id_pattern)
-        if strays := [entry for entry in entries if entry.is_stray]:
-            self.remarks.append(f"Left out, as nobody's work: {', '.join(e.name for e in strays)}.")
-        groups = self._groups([entry for entry in entries if not entry.is_stray])
+        groups = self._groups(entries)
         # A pattern that finds the ids which the students typed gives their numbers too.
         agreeing = sum(student in typed_ids(group) for student, group in groups.items())
         by_name = id_pattern is not None and 2 * agreeing >= len(groups)
         # A file that the marker adds to a system's download is treated like the rest.
         recognised = sum(any(entry.attempt for entry in group) for group in groups.values())
         all_typed = 2 * recognised >= len(groups)
-        chosen = [
-            self._choose(
-                student, group, not by_name and (all_typed or any(e.attempt for e in group))
-            )
-            for student, group in sorted(groups.items())
-        ]
+        chosen = []
+        for student, group in sorted(groups.items()):
+            from_typed = not by_name and (all_typed or any(entry.attempt for entry in group))
+            rivals = self._choose(student, group, from_typed)
+            chosen.append([_with_other_files(one, group) for one in rivals])
         self.batch = _flag_shared_ids(chosen)
 
     def _groups(self, entries: list[Entry]) -> dict[str, list[Entry]]:
@@ -42,9 +40,16 @@ class Download:
             if entry.attempt and self.id_pattern:
                 owners[entry.named_id].add(entry.attempt.account.student)
                 labels[entry.attempt.account.student].add(entry.named_id)
-        groups = defaultdict(list)
-        for entry in entries:
+        groups: dict[str, list[Entry]] = defaultdict(list)
+        strays = []
+        # Loose files come last, so that ab1234_q2.pdf can join ab1234.ipynb.
+        for entry in sorted(entries, key=lambda entry: entry.is_loose):
             student = entry.named_id
+            if entry.is_loose and (owner := _owner(entry, groups)):
+                student = owner
+            elif entry.is_stray:
+                strays.append(entry.name)
+                continue
             if entry.attempt:
                 own = entry.attempt.account.student
                 if not student or len(owners[student]) != 1 or len(labels[own]) != 1:
@@ -61,6 +66,8 @@ class Download:
             groups[student].append(entry)
         for student, group in groups.items():
             _refuse_to_merge(student, group)
+        if strays:
+            self.remarks.append(f"Left out, as nobody's work: {', '.join(strays)}.")
         return groups
 
     def _choose(self, student: str, group: list[Entry], from_typed: bool) -> list[Submission]:
@@ -80,7 +87,7 @@ class Download:
             if not group[0].is_folder and not from_system:
                 reason = "the file is not a readable notebook"
             blank = Submission(student, file="" if first.is_folder else first.path, attempt=attempt)
-            return [_with_attempt(blank.noting(f"Not graded: {reason}."))]
+            return [_with_attempt(blank.noting(f"{NOT_GRADED}: {reason}."))]
         readable = [(order, one) for order, one in found if one.work]
         attempted = [(o, one) for o, one in readable if submissions.is_attempted(one, self.master)]
         usable = attempted or readable or found
@@ -102,6 +109,30 @@ class Download:
                 one = one.flagging(f"These give different ids: {', '.join(sorted(typed)):.100}.")
             chosen.append(one)
         return chosen
+
+
+def _owner(loose: Entry, groups: dict[str, list[Entry]]) -> str:
+    """The student with a notebook whose id starts the name of a loose file."""
+    named = [
+        student
+        for student, group in groups.items()
+        if group[0].notebooks or group[0].attempt
+        if re.match(rf"{re.escape(student)}($|[\W_])", loose.named_id)
+    ]
+    return max(named, key=len, default="")
+
+
+def _with_other_files(submission: Submission, group: list[Entry]) -> Submission:
+    beside = [file for entry in sorted(group, key=_order) for file in entry.other_files]
+    submission = replace(submission, beside=tuple(beside))
+    for names, note in [
+        ([file.name for file in beside if file.digest], "Passed to the marker"),
+        ([file.name for file in beside if not file.digest], "Too large to copy, or unreadable"),
+        (attached.missing_pictures(submission), "Shown in the notebook, but not handed in"),
+    ]:
+        if names:
+            submission = submission.noting(f"{note}: {listed(names)}.")
+    return submission
 
 
 def _refuse_to_merge(student: str, group: list[Entry]) -> None:

@@ -49,30 +49,44 @@ class Entry:
         return canonical_id(match[1] or "") if match else ""
 
     @property
+    def is_loose(self) -> bool:
+        """A file that holds no copy of the assignment, and that no system named."""
+        return not (self.attempt or self.is_folder or any(one.work for one in self.notebooks))
+
+    @property
     def is_stray(self) -> bool:
-        if self.attempt or self.notebooks or self.is_folder:
-            return False
-        return not self.name.lower().endswith(OTHER_FORMATS) or self.stem.lower() in NOBODY
+        is_work = self.name.lower().endswith(OTHER_FORMATS) and self.stem.lower() not in NOBODY
+        return self.is_loose and not (self.notebooks or is_work)
 
     @property
     def typed_ids(self) -> set[str]:
         return {notebook.typed_id for notebook in self.notebooks} - {""}
 
+    @property
+    def other_files(self) -> list[File]:
+        """All but the copies of the assignment, and the zips that were opened."""
+        if self.attempt and self.attempt.is_receipt:
+            return systems.typed_into(self.files[0])
+        copies = {notebook.file for notebook in self.notebooks if notebook.work}
+        others = [file for file in self.files if not file.is_folder and file.path not in copies]
+        holders = {file.parts[:end] for file in self.files for end in range(len(file.parts))}
+        return [file for file in others if file.parts not in holders]
+
 
 def find(path: Path, master: Master, id_pattern: re.Pattern[str] | None) -> list[Entry]:
-    with files.opened(path) as found:
-        read = {
-            file: replace(submissions.read("", file, master), file=file.path)
-            for file in found
-            if _is_notebook(file)
-        }
-        if not read:
-            raise ValueError(
-                f"{path} holds no notebooks; it needs a download from Canvas, Moodle or "
-                "Blackboard, or ID.ipynb or ID/ANY.ipynb for each student"
-            )
-        tree = _Tree(read, id_pattern)
-        return tree.students_entries(tree.entries(found, 0))
+    found = files.listing(path)
+    read = {
+        file: replace(submissions.read("", file, master), file=file.path)
+        for file in found
+        if _is_notebook(file)
+    }
+    if not read:
+        raise ValueError(
+            f"{path} holds no notebooks; it needs a download from Canvas, Moodle or "
+            "Blackboard, or ID.ipynb or ID/ANY.ipynb for each student"
+        )
+    tree = _Tree(read, id_pattern)
+    return tree.students_entries(tree.entries(found, 0))
 
 
 def typed_ids(group: list[Entry]) -> set[str]:
@@ -142,7 +156,7 @@ def _only_look_like_canvas(group: list[Entry]) -> bool:
 
 
 def _is_notebook(file: File) -> bool:
-    name = file.parts[-1].lower()
+    name = file.name.lower()
     if file.is_folder or name.endswith(OTHER_FORMATS):
         return False
     if ".ipynb" in name:

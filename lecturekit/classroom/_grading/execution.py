@@ -1,7 +1,10 @@
 """Running a student's code against the master's tests, in a kernel of its own."""
 
+import contextlib
 import json
+import re
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
@@ -19,6 +22,16 @@ IMPORTS = (
     " gc.freeze(); gc.enable()', {})"
 )
 CRASHED = "The code crashed Python or could not be interrupted."
+# Errors that a code raises wherever it runs. Any other may come of a package, the disk or the load.
+OWN_ERRORS = re.compile(
+    r"(Syntax|Indentation|Tab|Name|UnboundLocal|Type|Value|Index|Key|Attribute|ZeroDivision"
+    r"|Assertion|NotImplemented|Recursion|Overflow|Axis|LinAlg|Usage|StdinNotImplemented)Error"
+)
+
+
+def may_be_the_machine(remark: str) -> bool:
+    errors = re.findall(r"(?:raised|met with) (\w+)[:.]", remark)
+    return TOO_SLOW in remark or CRASHED in remark or not all(map(OWN_ERRORS.fullmatch, errors))
 
 
 def execute(
@@ -35,7 +48,15 @@ def execute(
     outcomes = {
         question: run.outcome(question, master.points[question]) for question in master.coding
     }
-    return outcomes | {q: Outcome(None, "", outputs=shown) for q, shown in run.outputs.items()}
+    for question in master.coding[:1]:
+        note = f"{run.skipped} {outcomes[question].note}".strip()
+        outcomes[question] = replace(outcomes[question], note=note)
+    for index, step in enumerate(run.steps):
+        if step.kind == "demo":
+            shown = run.outputs.get(step.question, ())
+            earlier = outcomes.get(step.question, Outcome(None, run.problems.get(index, "")))
+            outcomes[step.question] = replace(earlier, outputs=shown)
+    return outcomes
 
 
 class _Run:
@@ -44,13 +65,14 @@ class _Run:
         self.problems: dict[int, str] = {}
         self.outputs: dict[str, tuple[Output, ...]] = {}
         self.lost: set[int] = set()
+        self.skipped = ""
 
     def attempt(self) -> int | None:
         """Run the steps in a new kernel, and return the one that it did not survive."""
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             record = Path(scratch) / ".record.json"
             with self.kernels.running(scratch) as client:
-                prepare = f"{IMPORTS}; {KERNEL}.prepare({str(record)!r})"
+                prepare = f"{IMPORTS}; {KERNEL}.prepare(get_ipython(), {str(record)!r})"
                 if problem := client.problem(prepare, START_SECONDS):
                     raise OSError(f"the grading kernel cannot start. {problem}")
                 for index, step in enumerate(self.steps):
@@ -68,6 +90,8 @@ class _Run:
                         text, pictures = json.loads(record.read_text())
                         shown = [Output(text), *(Output(picture=one) for one in pictures)]
                         self.outputs[step.question] = tuple(shown)
+                with contextlib.suppress(CellTimeoutError, DeadKernelError):
+                    self.skipped = client.problem(f"{KERNEL}.installs.report()", self.timeout)
         return None
 
     def outcome(self, question: str, points: float) -> Outcome:
@@ -86,6 +110,12 @@ class _Run:
         # The work may come after the check, and be wrong.
         if self.problems[test].startswith("Not answered"):
             remarks[-1] = self._result(question, "retest") or remarks[-1]
+        # A package that one question's cell fails to import may be what another's needs.
+        for index, problem in self.problems.items():
+            step = self.steps[index]
+            bears = step.kind == "code" or step.question == question
+            if bears and may_be_the_machine(problem) and problem not in " ".join(remarks):
+                remarks.append(f"In another cell: {problem}")
         return Outcome(0, " ".join(dict.fromkeys(remarks)))
 
     def _result(self, question: str, kind: str) -> str | None:

@@ -1,24 +1,25 @@
-"""The files in a folder or a zip. A zip is read in memory, so none of its names is ever written."""
+"""The files in a folder or a zip. A zip is read in memory, so none of its paths is ever written."""
 
 import contextlib
+import hashlib
 import io
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, lru_cache, partial
 from pathlib import Path
 
 MEGABYTE = 10**6
 LARGEST_ZIP = 1000 * MEGABYTE
 LARGEST_MEMBER = 50 * MEGABYTE
 MOST_MEMBERS = 50_000
-MOST_INSIDE = 5000
 # zipfile can bound the memory for these methods only, and the systems use no other.
 METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeError)
-CLUTTER = ("__macosx", "desktop.ini", "thumbs.db")
+CLUTTER = ("__macosx", "desktop.ini", "thumbs.db", "__pycache__")
+UNFIT_NAME = re.compile(r'[<>:"/\\|?*\0-\x1f]|^\.|^(?:con|prn|aux|nul|com\d|lpt\d)(?=\.|$)')
 
 
 @dataclass(frozen=True)
@@ -34,32 +35,51 @@ class File:
     def path(self) -> str:
         return "/".join(self.parts)
 
+    @property
+    def name(self) -> str:
+        return self.parts[-1]
 
-@contextlib.contextmanager
-def opened(download: Path) -> Iterator[list[File]]:
+    @cached_property
+    def digest(self) -> str:
+        """Empty if the file cannot be read."""
+        try:
+            return digest(self.read_bytes())
+        except OSError:
+            return ""
+
+
+def listing(download: Path) -> list[File]:
     """Every file and folder, those inside a student's own zip included, less hidden ones."""
-    with contextlib.ExitStack() as stack:
-        if download.is_dir():
-            files = [
-                File(_clean(path.relative_to(download).parts), path.read_bytes, path.is_dir())
-                for path in _walk(download)
-            ]
-        elif download.is_file() and zipfile.is_zipfile(download):
-            try:
-                files = _members(stack.enter_context(zipfile.ZipFile(download)), LARGEST_ZIP)
-            except (*DAMAGED, OSError) as error:
-                raise ValueError(f"{download} cannot be used: {error}") from None
-        else:
-            raise ValueError(f"{download} is not a folder of submissions, nor a complete zip")
-        files += _inside_zips(files)
-        yield sorted((file for file in files if not _is_clutter(file)), key=lambda f: f.parts)
+    if download.is_dir():
+        files = [
+            File(_clean(path.relative_to(download).parts), path.read_bytes, path.is_dir())
+            for entry in download.iterdir()
+            # rglob alone would not look into a student's folder that is a link.
+            for path in (entry, *entry.rglob("*"))
+        ]
+    elif zipfile.is_zipfile(download):
+        try:
+            files = _members(zipfile.ZipFile(download), LARGEST_ZIP)
+        except (*DAMAGED, OSError) as error:
+            raise ValueError(f"{download} cannot be used: {error}") from None
+    else:
+        raise ValueError(f"{download} is not a folder of submissions, nor a complete zip")
+    files += _inside_zips(files)
+    return sorted((file for file in files if not _is_clutter(file)), key=lambda f: f.parts)
 
 
-def _walk(folder: Path) -> Iterator[Path]:
-    for entry in folder.iterdir():
-        yield entry
-        if entry.is_dir():
-            yield from entry.rglob("*")
+def safe_name(student: str) -> str:
+    """A name that every file system takes, and that no other student gets."""
+    name = UNFIT_NAME.sub("_", student).encode()[:200].decode(errors="ignore")
+    return name if name == student else f"{name}-{digest(student.encode())[:6]}"
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def listed(names: list[str]) -> str:
+    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
 
 
 def _is_clutter(file: File) -> bool:
@@ -119,15 +139,19 @@ def _inside_zips(files: list[File]) -> list[File]:
             continue
         with contextlib.suppress(*DAMAGED, OSError, ValueError):
             for position, member in enumerate(_own_zip(file)):
-                if ".ipynb" in member.parts[-1].lower() and not member.is_folder:
+                if not member.is_folder:
                     size += member.size
                     parts = file.parts + member.parts
                     inside.append(File(parts, partial(_read_inside, file, position)))
-        if size > LARGEST_ZIP or len(inside) > MOST_INSIDE:
-            raise ValueError(f"the students' own zips, up to {file.path}, unpack to too much")
+        if size > LARGEST_ZIP or len(inside) > MOST_MEMBERS:
+            raise ValueError(
+                f"the students' own zips, up to {file.path}, unpack to too much; "
+                "if you trust them, put the folders that they unpack to in their place"
+            )
     return inside
 
 
+@lru_cache(maxsize=1)
 def _own_zip(file: File) -> list[File]:
     return _members(zipfile.ZipFile(io.BytesIO(file.read_bytes())), LARGEST_MEMBER)
 

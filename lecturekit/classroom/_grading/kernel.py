@@ -15,6 +15,7 @@ from unittest import mock
 
 from ..checks import Homework
 from ..questions.trial import Mistake, Unanswered, as_floats
+from . import installs
 
 # The notebook's own checks: the latest arguments that each was given.
 _checked: dict[str, tuple[Any, ...]] = {}
@@ -23,10 +24,11 @@ _record_path = ""
 _REAL: dict[str, Any] = {"check": Homework.check, "passed": Homework.passed}
 
 
-def prepare(record_path: str) -> None:
-    """Silence printing, and let the student's own calls of the checks only take note."""
+def prepare(shell: Any, record_path: str) -> None:
+    """Silence printing, skip installs, and let the student's own checks only take note."""
     global _record_path
     _record_path = record_path
+    installs.skip(shell)
     # Importing the libraries makes many objects and little garbage, so look for it less often.
     gc.set_threshold(50_000)
 
@@ -69,6 +71,8 @@ def run_tests(answers: dict[str, Any], setup: str, visible: str, hidden: str) ->
             if not (callable(names[name]) or isinstance(names[name], str)):
                 names[name] = as_floats(names[name])
         exec(hidden, names)
+    except (ImportError, MemoryError, OSError) as error:
+        raise Mistake(f"The further tests met with {type(error).__name__}.") from None
     except Exception as error:
         case = f" with {names['case']}" if "case" in names else ""
         fault = str(error) if isinstance(error, AssertionError) else "the result has another form"

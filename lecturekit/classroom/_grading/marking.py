@@ -4,18 +4,20 @@ import sys
 from collections.abc import Iterable
 from dataclasses import replace
 
-from . import overrides, reading, reports
+from . import attached, overrides, reading, reports, returning
 from .batch import Download
+from .execution import may_be_the_machine
+from .files import listed
 from .master import Master, Outcome
 from .matching import Matching
 from .output import OutputFolder
 from .reports import Result
 from .saved_runs import SavedRuns
 from .sheets import Row, Sheets, as_csv, guarded, number
-from .submissions import Submission
+from .submissions import Submission, is_attempted
 from .written import WrittenMarks
 
-UPLOAD = "upload.csv"
+UPLOAD, RETURNED = "upload.csv", "feedback.zip"
 
 
 def say(*lines: str) -> None:
@@ -32,7 +34,7 @@ def mark(
     matching: Matching | None,
     folder: OutputFolder,
     sheets: Sheets,
-    timeout: int,
+    runs: SavedRuns,
     jobs: int,
 ) -> None:
     absent = matching.absent if matching else []
@@ -44,10 +46,9 @@ def mark(
 
     say(*dict.fromkeys(download.remarks))
     results = []
-    runs = SavedRuns(folder.runs, master, timeout)
     for submission, outcomes in runs.grade([*download.batch, *([one] for one in absent)], jobs):
-        if matching and submission not in absent:
-            submission = matching.checked(submission)
+        if matching:
+            submission = matching.checked(submission, is_attempted(submission, master))
         results.append(result := _code_result(master, submission, outcomes))
         code = sum(outcome.mark or 0 for outcome in result.outcomes.values())
         remarks = " ".join([*result.notes, *result.submission.flags])
@@ -64,7 +65,6 @@ def mark(
             result,
             outcomes=result.outcomes | written.outcomes(result.submission),
             overrides=set_by_marker[result.submission.student],
-            doubtful=matching is not None and result.submission.student in matching.doubtful,
         )
         for result in results
     ]
@@ -77,6 +77,11 @@ def _code_result(master: Master, submission: Submission, outcomes: dict[str, Out
         saved = submission.shown.get(f"{master.assignment}-{question}-check", ())
         if not outcomes[question].mark and any(f"{question}: passed." in o.text for o in saved):
             submission = submission.flagging(f"{question} was saved as passed, but fails here.")
+    if unsure := [q for q in master.coding if may_be_the_machine(outcomes[q].remark)]:
+        submission = submission.flagging(
+            f"This machine may be why {', '.join(unsure)} failed, so the next run tries again. "
+            f"{outcomes[unsure[0]].remark}"
+        )
     outputs = {question: outcome.outputs for question, outcome in outcomes.items()}
     return Result(submission, {q: outcomes[q] for q in master.coding}, outputs)
 
@@ -108,23 +113,34 @@ def _report(
     with_names = matching is not None or any(result.submission.attempt for result in results)
     rows = [reports.row(master, result, with_names) for result in results]
     changes = list(_changes(master, folder.last_marks, rows))
-    names = [reports.feedback_name(result.submission.student) for result in results]
+    feedback = {result.submission.student: reports.feedback(master, result) for result in results}
+    copies = {
+        attached.copy_name(result.submission, file): file
+        for result in results
+        for file in result.submission.beside
+        if file.digest
+    }
     folder.write("marks.csv", as_csv([list(rows[0]), *(guarded(row.values()) for row in rows)]))
     try:
-        folder.retire("feedback/*.md", set(names))
-        for name, result in zip(names, results, strict=True):
-            folder.write(name, reports.feedback(master, result).encode())
+        folder.retire("feedback/*.md", set(map(reports.feedback_name, feedback)))
+        for student, text in feedback.items():
+            folder.write(reports.feedback_name(student), text.encode())
+        folder.retire("attached/*/*", set(copies))
+        for name, file in copies.items():
+            folder.write(name, file.read_bytes())
         folder.write("written.ipynb", reading.notebook(master, results, written))
         say(*changes, f"Wrote {folder.path / 'marks.csv'} and {folder.path / 'feedback'}.")
+        if copies:
+            say(f"Files that are not the notebook are in {folder.path / 'attached'}.")
+        _write_zip(results, feedback, folder)
         if matching:
-            _write_upload(master, results, matching, folder)
+            _write_upload(master, results, feedback, matching, folder)
         else:
             folder.retire(UPLOAD, set())
     finally:
         folder.remember({row["student"]: row for row in rows})
     if kept := folder.set_aside:
-        listed = ", ".join(kept[:5]) + (f" and {len(kept) - 5} more" if len(kept) > 5 else "")
-        say(f"Earlier versions of {listed} are in {folder.path / 'kept'}.")
+        say(f"Earlier versions of {listed(kept)} are in {folder.path / 'kept'}.")
     if waiting := sum(int(row["to_mark"]) for row in rows):
         say(
             f"Written answers left to mark: {waiting}. Read them in written.ipynb, "
@@ -141,21 +157,47 @@ def _changes(master: Master, last: dict[str, Row], rows: list[Row]) -> Iterable[
                 yield f"Changed: {row['student']}, {question}, from {before} to {now}."
 
 
+def _write_zip(results: list[Result], feedback: dict[str, str], folder: OutputFolder) -> None:
+    members: dict[str, bytes] = {}
+    unreached = []
+    for result in results:
+        submission = result.submission
+        if result.total is not None and submission.attempt:
+            member = returning.file_for(submission, feedback[submission.student])
+            members |= member
+            unreached += [] if member else [submission.student]
+    if not members:
+        folder.retire(RETURNED, set())
+        return
+    folder.write(RETURNED, returning.zipped(members))
+    say(f"Wrote {folder.path / RETURNED}. Students with a final total in it: {len(members)}.")
+    if unreached:
+        say(f"It cannot reach {', '.join(unreached)}; send their feedback yourself.")
+
+
 def _write_upload(
-    master: Master, results: list[Result], matching: Matching, folder: OutputFolder
+    master: Master,
+    results: list[Result],
+    feedback: dict[str, str],
+    matching: Matching,
+    folder: OutputFolder,
 ) -> None:
     roster, out_of = matching.roster, master.out_of
-    by_student = {result.submission.student: result for result in results}
-    own = {person: by_student[student] for person, student in matching.rows.items()}
-    totals = {person: own[person].total if person in own else None for person in roster.people}
-    absent = {p for p, r in own.items() if r.submission in matching.absent and not r.overrides}
-    folder.write(UPLOAD, roster.upload(totals, out_of, absent))
+    totals = {result.submission.student: result.total for result in results}
+    final = {
+        person: (total, feedback[student])
+        for person, student in matching.rows.items()
+        if (total := totals[student]) is not None
+    }
+    folder.write(UPLOAD, roster.upload(final, out_of))
     column = "the column" if roster.column is not None else "a new column (see --column)"
     say(
         f"Wrote {folder.path / UPLOAD} for {roster.layout.system}, with {column} "
         f'"{roster.heading}", out of {roster.out_of or out_of:g}.'
     )
-    if waiting := sum(total is None for total in totals.values()):
-        say(f"Students with no final total in it yet: {waiting}.")
-    if left_out := sorted(set(by_student) - set(matching.rows.values())):
+    if roster.feedback_column is None and roster.layout.for_comments:
+        say(f"It holds no feedback. For that, {roster.layout.for_comments}.")
+    if waiting := [student for person, student in matching.rows.items() if person not in final]:
+        say(f"No final total in it yet for {listed(sorted(waiting))}.")
+    if left_out := sorted(set(totals) - set(matching.rows.values())):
         say(f"Not in it: {', '.join(left_out)}. See their notes.")

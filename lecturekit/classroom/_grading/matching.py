@@ -6,28 +6,36 @@ from dataclasses import dataclass, field, replace
 
 from ..questions.parameters import canonical_id
 from .roster import Person, Roster
-from .sheets import as_typed
+from .sheets import as_typed, number
 from .submissions import Submission
+
+# Moodle's status, or Blackboard's mark, when a student's work is awaited or is in the system.
+EXPECTED = re.compile(r"(?i)extension granted|submitted|needs (grading|marking)|in progress")
 
 
 @dataclass
 class Matching:
-    """``rows`` gives each person's row, unless several claim it. Absent students get empty ones.
-
-    A ``doubtful`` row is that of an absent student whose work may be among the unmatched.
-    """
+    """``rows`` gives each person's row, unless several claim it. Absent students get empty ones."""
 
     roster: Roster
     people: dict[str, Person] = field(default_factory=dict)
     rows: dict[Person, str] = field(default_factory=dict)
     absent: list[Submission] = field(default_factory=list)
-    doubtful: set[str] = field(default_factory=set)
 
-    def checked(self, submission: Submission) -> Submission:
+    def checked(self, submission: Submission, has_work: bool) -> Submission:
         """The submission with its owner's name, and with flags for what does not agree."""
         person = self.people.get(submission.student)
         if person is None:
             return submission.flagging("Matches no one student on the roster, so is not uploaded.")
+        exported, status = self.roster.exported(person), self.roster.cell(person.cells, "status")
+        if number(exported) and not has_work:
+            submission = submission.holding(f"The exported mark of {exported} is kept.")
+        if submission.student in (one.student for one in self.absent):
+            said = status or exported
+            # Moodle counts "overdue" from the end of an extension.
+            if EXPECTED.search(said) and "overdue" not in said:
+                submission = submission.holding(f'Gets no 0, as the roster says "{said}".')
+            return submission
         submission = replace(submission, name=person.account.name or submission.name)
         if person not in self.rows:
             others = [s for s, p in self.people.items() if p is person and s != submission.student]
@@ -40,7 +48,6 @@ class Matching:
                 f"which has {' or '.join(person.ids[:2])}."
             )
         # Moodle's zip is silent about lateness, but its worksheet is not.
-        status = self.roster.cell(person.cells, "status")
         if status and not status.startswith("No submission"):
             late = re.search(r"\d[^-]* late\b", status)
             submission = replace(submission, late="yes" if late else "no")
@@ -58,6 +65,12 @@ def match(roster: Roster, batch: list[Submission]) -> Matching:
             claims[candidates[0]].append(submission.student)
         else:
             suspected |= {*candidates, *(p for p in roster.people if _resembles(p, submission))}
+    if not claims and any(one.attempt and one.attempt.account.is_anonymous for one in batch):
+        raise ValueError(
+            f"the download is anonymous, so nothing ties it to the students in {roster.path}. "
+            "Leave out --roster, and enter the totals under the anonymous names; or in Moodle, "
+            "give the grading worksheet"
+        )
     if not claims:
         raise ValueError(
             f"no submission belongs to anyone in {roster.path}; export it from the same course, "
@@ -75,10 +88,9 @@ def match(roster: Roster, batch: list[Submission]) -> Matching:
         taken.add(student)
         blank = Submission(student, name=person.account.name, notes=("Nothing was handed in.",))
         if person in suspected:
-            matching.doubtful.add(student)
-            blank = blank.flagging("A submission that matches nobody may be this student's.")
+            blank = blank.holding("A submission that matches nobody may be this student's.")
         matching.absent.append(blank)
-        matching.rows[person] = student
+        matching.rows[person], matching.people[student] = student, person
     return matching
 
 

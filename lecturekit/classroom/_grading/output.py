@@ -1,11 +1,11 @@
 """The output folder. A file that someone has changed is set aside before it is written again."""
 
-import hashlib
 import json
 import re
 from pathlib import Path
 
 from ..._files import free_name
+from .files import digest
 from .master import Master
 from .sheets import Row, replace_file
 
@@ -37,9 +37,9 @@ class OutputFolder:
         if not path.exists() or path.read_bytes() != content:
             if self._is_changed(name):
                 self._set_aside(name)
-            path.parent.mkdir(exist_ok=True)
+            path.parent.mkdir(parents=True, exist_ok=True)
             replace_file(path, content)
-        self._digests[name] = _digest(content)
+        self._digests[name] = digest(content)
 
     def retire(self, pattern: str, current: set[str]) -> None:
         """Remove what an earlier run wrote and this one does not, lest it be taken for current."""
@@ -56,7 +56,7 @@ class OutputFolder:
 
     def _is_changed(self, name: str) -> bool:
         path = self.path / name
-        return path.exists() and _digest(path.read_bytes()) != self._digests.get(name)
+        return path.exists() and digest(path.read_bytes()) != self._digests.get(name)
 
     def _set_aside(self, name: str) -> None:
         copy = free_name(self.path / "kept" / name)
@@ -73,7 +73,3 @@ class OutputFolder:
             if {*self.master.points, "Total"} <= set(found):
                 marks[path.stem] = {key.lower(): value for key, value in found.items()}
         return marks
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()

@@ -60,7 +60,7 @@ def typed_into_marks(
         changed = [q for q in typed if typed[q] not in (None, number(last[student][q]))]
         # A total that was only brought into line must go on following the marks.
         *parts, total = [math.nan if mark is None else mark for mark in typed.values()]
-        if "total" in changed and math.isclose(total, sum(parts)):
+        if "total" in changed[1:] and math.isclose(total, sum(parts)):
             changed.remove("total")
         rows += [
             dict(zip(COLUMNS, (student, question, shown(typed[question]), FROM_MARKS), strict=True))

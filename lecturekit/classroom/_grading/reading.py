@@ -5,10 +5,11 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from . import attached
 from .master import Master, Output, question_of
 from .plan import has_run
 from .reports import Result, literal
-from .submissions import Cell, stray_text, written_answer
+from .submissions import Cell, Submission, stray_text, written_answer
 from .written import WrittenMarks
 
 Page = dict[str, Any]
@@ -17,23 +18,33 @@ Page = dict[str, Any]
 def notebook(master: Master, results: list[Result], marks: WrittenMarks) -> bytes:
     pages = []
     for question in master.written:
-        pages.append(_page(master.source(f"{question}-text")))
-        pages.append(_page(f"### Model answer\n\n{master.source(f'{question}-answer')}"))
+        pages.append(page(master.source(f"{question}-text")))
+        pages.append(page(f"### Model answer\n\n{master.source(f'{question}-answer')}"))
         for result in results:
             submission = result.submission
             if key := marks.key(submission, question):
-                pages.append(_page(f"### {question}: {literal(submission.student)} ({key})"))
+                pages.append(page(f"### {question}: {literal(submission.student)} ({key})"))
                 pages += _demonstration(master, result, question)
-                for cell in written_answer(submission, master, question):
-                    pages += _shown(cell)
+                answer = written_answer(submission, master, question)
+                for cell in answer:
+                    pages += _shown(submission, cell)
+                if submission.beside:
+                    pages.append(_other_files(submission, is_blank=not answer))
     strays = [
-        page
+        one
         for result in results
         for name, cell in stray_text(result.submission.work, master)
-        for page in (_page(f"### {literal(result.submission.student)}, at {name}"), *_shown(cell))
+        for one in (
+            page(f"### {literal(result.submission.student)}, at {name}"),
+            *_shown(result.submission, cell),
+        )
     ]
     if strays:
-        pages += [_page("## Typed elsewhere\n\nTo give marks for it, use overrides.csv."), *strays]
+        pages += [page("## Typed elsewhere\n\nTo give marks for it, use overrides.csv."), *strays]
+    return as_notebook(pages)
+
+
+def as_notebook(pages: list[Page]) -> bytes:
     content = {"cells": pages, "metadata": {}, "nbformat": 4, "nbformat_minor": 4}
     return json.dumps(content, indent=1).encode()
 
@@ -46,11 +57,21 @@ def _demonstration(master: Master, result: Result, question: str) -> Iterator[Pa
     elif outputs := result.outputs.get(question_of(demo)):
         yield from _outputs("No output was saved. The student's code gives this:", outputs)
     else:
-        yield _page("*No output was saved, and the student's code does not give it.*")
+        yield page("*No output was saved, and the student's code does not give it.*")
 
 
-def _shown(cell: Cell) -> Iterator[Page]:
-    yield _page(cell.source if cell.kind == "markdown" else _fenced(cell.source), cell.attachments)
+def _other_files(submission: Submission, is_blank: bool) -> Page:
+    lines = [f"*{'Nothing was typed. ' * is_blank}Handed in beside the notebook:*\n"]
+    for file in submission.beside:
+        shown = is_blank and file.name.lower().endswith((".png", ".jpg", ".jpeg"))
+        lines.append(f"- {'!' * shown}[{literal(file.name)}]({attached.link(submission, file)})")
+    return page("\n".join(lines))
+
+
+def _shown(submission: Submission, cell: Cell) -> Iterator[Page]:
+    is_text = cell.kind == "markdown"
+    text = attached.relinked(submission, cell.source) if is_text else _fenced(cell.source)
+    yield page(text, cell.attachments)
     yield from _outputs("Its output:", cell.outputs)
 
 
@@ -63,7 +84,7 @@ def _outputs(heading: str, outputs: tuple[Output, ...]) -> Iterator[Page]:
         elif output.text.strip():
             parts.append(_fenced(output.text.rstrip()))
     if parts:
-        yield _page("\n\n".join([f"*{heading}*", *parts]), pictures or None)
+        yield page("\n\n".join([f"*{heading}*", *parts]), pictures or None)
 
 
 def _fenced(text: str) -> str:
@@ -71,6 +92,6 @@ def _fenced(text: str) -> str:
     return f"{fence}\n{text}\n{fence}"
 
 
-def _page(text: str, attachments: Any = None) -> Page:
+def page(text: str, attachments: Any = None) -> Page:
     extra = {"attachments": attachments} if isinstance(attachments, dict) else {}
     return {"cell_type": "markdown", "metadata": {}, "source": text, **extra}

@@ -1,15 +1,14 @@
 """The table of marks and the feedback files. Neither holds any text of the master's tests."""
 
-import hashlib
 import re
 from dataclasses import dataclass, field
 
+from .files import safe_name
 from .master import Master, Outcome, Output
 from .sheets import Row
-from .submissions import Submission
+from .submissions import NOT_GRADED, Submission
 
 MARKUP = re.compile(r"[<*\\\[$~&`]|(?<![^\W_])_|_(?![^\W_])|^#")
-UNFIT_NAME = re.compile(r'[<>:"/\\|?*\0-\x1f]|^\.|^(?:con|prn|aux|nul|com\d|lpt\d)(?=\.|$)')
 
 
 @dataclass(frozen=True)
@@ -20,13 +19,12 @@ class Override:
 
 @dataclass(frozen=True)
 class Result:
-    """``overrides`` is by question or "total". A ``doubtful`` student has no final total."""
+    """``overrides`` is by question or "total"."""
 
     submission: Submission
     outcomes: dict[str, Outcome]
     outputs: dict[str, tuple[Output, ...]] = field(default_factory=dict)
     overrides: dict[str, Override] = field(default_factory=dict)
-    doubtful: bool = False
 
     def mark(self, question: str) -> float | None:
         return (self.overrides.get(question) or self.outcomes[question]).mark
@@ -37,7 +35,14 @@ class Result:
         if "total" in self.overrides:
             return self.overrides["total"].mark
         marks = [self.mark(question) for question in self.outcomes]
-        return None if None in marks or self.doubtful else sum(mark or 0 for mark in marks)
+        if None in marks or self.submission.held or self.is_untouched:
+            return None
+        return sum(mark or 0 for mark in marks)
+
+    @property
+    def is_untouched(self) -> bool:
+        """Neither the grader nor the marker has given a mark to what was handed in."""
+        return not self.overrides and any(note.startswith(NOT_GRADED) for note in self.notes)
 
     @property
     def notes(self) -> list[str]:
@@ -80,9 +85,10 @@ def feedback(master: Master, result: Result) -> str:
         return f"Set by the marker: {override.reason}" if override else ""
 
     total = "not final" if result.total is None else f"{result.total:g} out of {master.out_of:g}"
-    parts = [f"# {master.assignment}: {literal(result.submission.student)}", f"Total: {total}."]
+    title = f"# Feedback on {master.assignment}: {literal(result.submission.student)}"
+    parts = [title, f"Total: {total}."]
     parts += [reason("total"), *map(literal, result.notes)]
-    for question, points in master.points.items():
+    for question, points in {} if result.is_untouched else master.points.items():
         mark, remark = result.mark(question), result.outcomes[question].remark
         heading = "to be marked" if mark is None else f"{mark:g} out of {points:g}"
         # The marker's own words stay as they were typed, Markdown and all.
@@ -92,11 +98,7 @@ def feedback(master: Master, result: Result) -> str:
 
 
 def feedback_name(student: str) -> str:
-    """A name that every file system takes, and that no other student gets."""
-    name = UNFIT_NAME.sub("_", student).encode()[:200].decode(errors="ignore")
-    if name != student:
-        name += f"-{hashlib.sha256(student.encode()).hexdigest()[:6]}"
-    return f"feedback/{name}.md"
+    return f"feedback/{safe_name(student)}.md"
 
 
 def literal(text: str) -> str:

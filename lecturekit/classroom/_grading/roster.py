@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..questions.parameters import canonical_id
+from .returning import comment
 from .sheets import Sheet, Sheets, as_csv, guarded, label, number
 from .systems import Account
 
@@ -20,6 +21,8 @@ IDS = (
     "email address",
     "id",
 )
+# Blackboard gives these after a column that is downloaded with its comments.
+COMMENTS = ("grading notes", "notes format", "feedback to learner", "feedback format")
 
 
 @dataclass(frozen=True)
@@ -27,12 +30,14 @@ class Layout:
     """``key`` is the column that holds the number or name by which a download knows a student.
 
     The export has the ``headings``; the upload has the ``carried`` ones, and then the marks.
+    ``for_comments`` says how to get an export with a column for feedback, if there is a way.
     """
 
     system: str
     headings: set[str]
     key: str
     carried: tuple[str, ...]
+    for_comments: str = ""
 
 
 WORKSHEET = Layout(
@@ -40,6 +45,7 @@ WORKSHEET = Layout(
     {"identifier", "grade", "last modified (grade)"},
     "identifier",
     ("identifier", "full name", "last modified (grade)"),
+    'enable "Feedback comments" in the assignment, and download the worksheet again',
 )
 # Canvas finds these by their position.
 CANVAS = Layout(
@@ -51,8 +57,16 @@ CANVAS = Layout(
         *("integration id", "root account", "section"),
     ),
 )
-MOODLE_GRADEBOOK = Layout("Moodle", {"first name", "email address"}, "", (*NAMES, *IDS))
-BLACKBOARD = Layout("Blackboard", {"username"}, "username", ("last name", "first name", "username"))
+MOODLE_GRADEBOOK = Layout(
+    "Moodle", {"first name", "email address"}, "", (*NAMES, *IDS), "include feedback in the export"
+)
+BLACKBOARD = Layout(
+    "Blackboard",
+    {"username"},
+    "username",
+    ("last name", "first name", "username"),
+    "download this one column, with its comments",
+)
 LAYOUTS = (WORKSHEET, CANVAS, MOODLE_GRADEBOOK, BLACKBOARD)
 
 
@@ -82,34 +96,57 @@ class Roster:
         self.column = self._column(assignment, column)
         self.heading = self.header[self.column] if self.column is not None else column or assignment
         self.out_of = self._out_of()
+        self.feedback_column = self._feedback_column()
 
-    def upload(
-        self, totals: dict[Person, float | None], out_of: float, absent: set[Person]
-    ) -> bytes:
-        """Only this assignment's column, so that importing changes no other mark.
+    def upload(self, final: dict[Person, tuple[float, str]], out_of: float) -> bytes:
+        """Only this assignment's columns, so that importing changes no other mark.
 
-        A total that is not final leaves the exported mark as it was; so does an excused student,
-        and one who handed in nothing but has a mark.
+        ``final`` gives a total and its feedback. Anyone else keeps what was exported.
         """
-        carried = [self.labels.index(name) for name in self.layout.carried if name in self.labels]
-        rows = [[*(self.header[k] for k in carried), self.heading]]
+        carried = self._places(self.layout.carried)
+        after = []
+        if self.feedback_column is not None:
+            after = self._places(COMMENTS) or [self.feedback_column]
+        rows = [
+            [*(self.header[k] for k in carried), self.heading, *(self.header[k] for k in after)]
+        ]
         if self.layout is CANVAS:
             # Canvas takes this for the assignment's new maximum.
             most = out_of if self.out_of is None else self.out_of
             rows.append(["Points Possible", *[""] * (len(carried) - 1), f"{most:g}"])
         for person in self.people:
-            before = "" if self.column is None else person.cells[self.column].strip()
-            excused, total = label(before) == "ex", totals[person]
+            cells = [
+                guarded([cell.strip()])[0] if name in NAMES else cell.strip()
+                for name, cell in zip(self.labels, person.cells, strict=False)
+            ]
+            before = self.exported(person)
+            excused = label(before) == "ex"
             mark = before if excused else _decimal(number(before))
-            if total is not None and not excused and not (mark and person in absent):
+            if person in final and not excused:
+                total, feedback = final[person]
                 mark = _decimal(total * (self.out_of or out_of) / out_of)
-            own = [person.cells[k].strip() for k in carried]
-            safe = zip(carried, own, guarded(own), strict=True)
-            rows.append([*(b if self.labels[k] in NAMES else a for k, a, b in safe), mark])
+                if self.feedback_column is not None:
+                    cells[self.feedback_column] = comment(feedback, cells[self.feedback_column])
+                for k in self._places(("feedback format",)):
+                    cells[k] = "SMART_TEXT"
+            rows.append([*(cells[k] for k in carried), mark, *(cells[k] for k in after)])
         return as_csv(rows, quote_all=self.layout is BLACKBOARD)
+
+    def exported(self, person: Person) -> str:
+        return "" if self.column is None else person.cells[self.column].strip()
 
     def cell(self, cells: list[str], name: str) -> str:
         return " ".join(cells[self.labels.index(name)].split()) if name in self.labels else ""
+
+    def _places(self, names: tuple[str, ...]) -> list[int]:
+        return [self.labels.index(name) for name in names if name in self.labels]
+
+    def _feedback_column(self) -> int | None:
+        if self.column is None:
+            return None
+        in_gradebook = re.sub(r"\(real\)$", "(feedback)", self.labels[self.column])
+        found = self._places(("feedback comments", "feedback to learner", in_gradebook))
+        return next((k for k in found if k != self.column), None)
 
     def _read_rows(self, sheet: Sheet) -> None:
         advice = "there are more cells than headings; export it again"
@@ -144,7 +181,7 @@ class Roster:
         marks = [
             k
             for k, name in enumerate(self.labels)
-            if name not in (*self.layout.carried, *NAMES, *IDS)
+            if name not in (*self.layout.carried, *NAMES, *IDS, *COMMENTS)
             and not re.search(r"\((feedback|letter|percentage)\)$", name)
             and not (self._points_row and "read only" in self._points_row[k])
         ]

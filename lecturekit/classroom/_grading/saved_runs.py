@@ -1,4 +1,4 @@
-"""Running a whole class on every core, and never running the same code twice."""
+"""Running a whole class on every core, and keeping the results that would come out the same."""
 
 import contextlib
 import hashlib
@@ -7,7 +7,6 @@ import sys
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import astuple
-from importlib.metadata import version
 from pathlib import Path
 
 from . import execution
@@ -22,7 +21,8 @@ Outcomes = dict[str, Outcome]
 
 def fingerprint() -> str:
     """Changes with the checks, and with any code, data or library that they or an answer use."""
-    libraries = [version(name) for name in ("numpy", "scipy", "pandas")]
+    # These folders' names hold the name and version of everything that is installed.
+    libraries = sorted({info.name for folder in sys.path for info in Path(folder).glob("*-info")})
     digest = hashlib.sha256(repr([sys.version_info[:2], libraries]).encode())
     for path in sorted({*PACKAGE.rglob("*.py"), *PACKAGE.glob("data/bundled/*.*")}):
         digest.update(path.read_bytes())
@@ -32,8 +32,8 @@ def fingerprint() -> str:
 class SavedRuns:
     """Results by content, so that entering written marks does not run everything again."""
 
-    def __init__(self, folder: Path, master: Master, timeout: int) -> None:
-        self.folder, self.master, self.timeout = folder, master, timeout
+    def __init__(self, folder: Path, master: Master, timeout: int, rerun: bool) -> None:
+        self.folder, self.master, self.timeout, self.rerun = folder, master, timeout, rerun
         self.fingerprint = fingerprint()
         self.kernels = Kernels()
 
@@ -74,20 +74,23 @@ class SavedRuns:
         """If the master's own solutions fail, the fault is not the students'."""
         for question, outcome in outcomes.items():
             if outcome.mark != self.master.points[question]:
-                path.unlink()
+                path.unlink(missing_ok=True)
                 raise ValueError(
                     f"the master fails its own {question}, so nothing was graded; mend it or "
                     f"raise --timeout. {outcome.remark}"
                 )
 
     def _outcomes(self, submission: Submission, path: Path) -> Outcomes:
+        if self.rerun:
+            path.unlink(missing_ok=True)
         with contextlib.suppress(OSError, ValueError):
             return {
                 question: Outcome(mark, remark, note, tuple(Output(*one) for one in outputs))
                 for question, (mark, remark, note, outputs) in json.loads(path.read_text()).items()
             }
         outcomes = execution.execute(self.master, submission, self.timeout, self.kernels)
-        path.write_text(json.dumps({q: astuple(one) for q, one in outcomes.items()}))
+        if not any(execution.may_be_the_machine(one.remark) for one in outcomes.values()):
+            path.write_text(json.dumps({q: astuple(one) for q, one in outcomes.items()}))
         return outcomes
 
     def _path(self, submission: Submission) -> Path:

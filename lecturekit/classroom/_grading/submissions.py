@@ -12,12 +12,14 @@ from typing import Any, Literal
 from .._publishing.solutions import CODE_STUB, WRITTEN_STUB
 from ..questions.parameters import canonical_id
 from . import master as masters
+from . import naming
 from .files import File
 from .master import FORMAT, Master, Output, question_of
 from .systems import Attempt
 
 LONGEST_OUTPUT = 5000
 MOST_OUTPUTS = 12
+NOT_GRADED = "Not graded"
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,8 @@ class Submission:
 
     ``student`` names the row, and ``numbers`` is the id whose parameters are used. ``shown`` is
     the saved output of the master's cells, made under the id ``ran_as``. The student is told the
-    ``notes``; the ``flags`` may name a classmate, so only the marker is.
+    ``notes``; the ``flags`` may name a classmate, so only the marker is. ``beside`` holds the
+    other files that were handed in. A ``held`` submission has no total until the marker sets one.
     """
 
     student: str
@@ -53,6 +56,8 @@ class Submission:
     late: str = ""
     notes: tuple[str, ...] = ()
     flags: tuple[str, ...] = ()
+    beside: tuple[File, ...] = ()
+    held: bool = False
 
     def noting(self, *notes: str) -> "Submission":
         return replace(self, notes=(*self.notes, *filter(None, notes)))
@@ -60,15 +65,26 @@ class Submission:
     def flagging(self, flag: str) -> "Submission":
         return replace(self, flags=(*self.flags, flag))
 
+    def holding(self, flag: str) -> "Submission":
+        return replace(self.flagging(flag), held=True)
+
 
 def read(student: str, file: File | Path, master: Master) -> Submission:
     def refused(reason: str) -> Submission:
-        return Submission(student, student, notes=(f"Not graded: {reason}.",))
+        return Submission(student, student, notes=(f"{NOT_GRADED}: {reason}.",))
 
     # Plain JSON, not nbformat: a notebook that breaks the schema can still be graded.
     try:
         notebook = json.loads(file.read_bytes())
-        cells = [(_name(raw, master), _cell(raw)) for raw in notebook["cells"]]
+        names = [naming.by_label(raw, master) for raw in notebook["cells"]]
+        declared = masters.field(notebook, "metadata", "lecturekit", "assignment")
+        labelled = 2 * len(set(names)) > len(master.cells)
+        unlabelled = not labelled and declared in (None, master.assignment)
+        guessed = naming.by_text(notebook["cells"], master) if unlabelled else {}
+        cells = [
+            (names[position] or guessed.get(position), _cell(raw))
+            for position, raw in enumerate(notebook["cells"])
+        ]
     except OSError as error:
         return refused(f"the file cannot be read, as {error.strerror or error}")
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
@@ -97,6 +113,8 @@ def read(student: str, file: File | Path, master: Master) -> Submission:
     typed_id = _typed_id(cells) or ran_as or ""
     work = dict(work) or {place: []}
     notes = _misplaced(work, master)
+    if guessed:
+        notes += ("The cells had lost their labels, and were matched by their text.",)
     return Submission(student, student, "", work, typed_id, ran_as, shown, notes=notes)
 
 
@@ -165,12 +183,6 @@ def _misplaced(work: dict[str, list[Cell]], master: Master) -> tuple[str, ...]:
         ):
             notes.append(f"Work typed outside the answer cell of {question_of(name)} joins it.")
     return tuple(dict.fromkeys(notes))
-
-
-def _name(raw: Any, master: Master) -> str | None:
-    paths = [("metadata", "nbgrader", "grade_id"), ("id",), ("metadata", "id")]
-    names = (masters.field(raw, *path) for path in paths)
-    return next((name for name in names if isinstance(name, str) and name in master.cells), None)
 
 
 def _text(value: Any) -> str:

@@ -28,6 +28,10 @@ class Account:
     name: str = ""
 
     @property
+    def is_anonymous(self) -> bool:
+        return self.user.startswith("anon_") or self.name == "Participant"
+
+    @property
     def student(self) -> str:
         """Names repeat, and Canvas's and Moodle's numbers mean nothing to a marker: use both."""
         labels = [self.user] if self.system == "Blackboard" else [self.name, self.user]
@@ -42,6 +46,7 @@ class Attempt:
     order: int = 0
     late: str = ""
     submitted: str = ""
+    is_receipt: bool = False
 
 
 def recognise(entries: dict[str, list[File]]) -> dict[str, Attempt]:
@@ -59,8 +64,17 @@ def recognise(entries: dict[str, list[File]]) -> dict[str, Attempt]:
     return attempts
 
 
+def typed_into(receipt: File) -> list[File]:
+    """The part of a Blackboard receipt that the student typed, if any. The rest can change."""
+    text = receipt.read_bytes() if receipt.digest else b""
+    typed = re.search(
+        rb"(?ms)^(Submission Field|Comments):\s+(?!There (is|are) no student)\S.*", text
+    )
+    return [File(receipt.parts, typed.group)] if typed else []
+
+
 def _is_file(entry: str, files: list[File]) -> bool:
-    return files[0].parts[-1] == entry and not files[0].is_folder
+    return files[0].name == entry and not files[0].is_folder
 
 
 def _blackboard(entries: dict[str, list[File]]) -> dict[str, Attempt]:
@@ -86,6 +100,7 @@ def _blackboard(entries: dict[str, list[File]]) -> dict[str, Attempt]:
             accounts.get(match["head"]) or Account("Blackboard", match["head"].removeprefix(title)),
             order=int(f"{match['day']}{match['time']}".replace("-", "")),
             submitted=f"{match['day']} {match['time'].replace('-', ':')}",
+            is_receipt=entry == f"{match[0]}.txt",
         )
         for entry, match in matches.items()
     }

@@ -1,6 +1,5 @@
 """written.csv, on which the marker marks the written answers. Rows are only ever added to it."""
 
-import hashlib
 import json
 import re
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from pathlib import Path
 
 from .._publishing.solutions import WRITTEN_STUB
 from ..questions.parameters import canonical_id
+from .files import digest
 from .master import Master, Outcome, question_of
 from .sheets import Row, Sheets, label, mark_in
 from .submissions import Cell, Submission, written_answer
@@ -59,20 +59,22 @@ class WrittenMarks:
         }
 
     def key(self, submission: Submission, question: str) -> str:
-        """Follows the text, so a changed answer is marked anew. Empty if there is no answer.
+        """Follows the text and the other files, so a changed answer is marked anew.
 
-        A row is still found if it was made under another name for the same file, as when
-        --id-pattern is dropped, or by release 0.1.0, which read only the text cells.
+        Empty if there is neither. A row is still found if it was made under another name for the
+        same file, as when --id-pattern is dropped; by release 0.2.0, which read no other files;
+        or by 0.1.0, which read only the text cells.
         """
         answer = written_answer(submission, self.master, question)
-        if not answer:
+        if not answer and not (submission.beside and submission.work):
             return ""
+        others = Cell("files", " ".join(sorted({file.digest for file in submission.beside})))
         path = canonical_id(submission.file)
         students = [submission.student, *sorted(n for n in self.former_names if _is_in(n, path))]
         keys = [
             _key(question, student, cells)
             for student in students
-            for cells in (answer, _text_cells(submission, question))
+            for cells in ([*answer, others], answer, _text_cells(submission, question))
         ]
         known = [key for key in keys if key in self.entries]
         marked = [key for key in known if self.entries[key].outcome != Outcome(None, "")]
@@ -86,7 +88,7 @@ def _is_in(name: str, path: str) -> bool:
 def _key(question: str, student: str, answer: list[Cell]) -> str:
     """No spreadsheet reads it as a number."""
     text = json.dumps([student, [(c.source, c.attachments) for c in answer]], sort_keys=True)
-    return f"{question}-{hashlib.sha256(text.encode()).hexdigest()[:10]}"
+    return f"{question}-{digest(text.encode())[:10]}"
 
 
 def _text_cells(submission: Submission, question: str) -> list[Cell]:

@@ -17,7 +17,15 @@ import lecturekit as lk
 from lecturekit.classroom._grading import execution, submissions
 from lecturekit.classroom.questions import ASSIGNMENTS
 from tests.classroom.homework.course import COPY_PATHS, MASTERS
-from tests.classroom.homework.handing_in import feedback, grade, graded, notebook, rows, save
+from tests.classroom.homework.handing_in import (
+    feedback,
+    grade,
+    graded,
+    notebook,
+    rows,
+    save,
+    zipped,
+)
 
 FROZEN = json.loads(Path(__file__).with_name("format_1.json").read_text("utf-8"))
 each_assignment = pytest.mark.parametrize("hw", FROZEN)
@@ -97,3 +105,30 @@ def test_a_folder_graded_by_release_0_1_keeps_its_marks(tmp_path):
     assert [list(row.values())[:3] for row in rows(graded(folder) / "overrides.csv")] == [
         ["cd5678", "q3", "5"]
     ]
+
+
+@pytest.mark.slow
+def test_a_folder_graded_by_release_0_2_keeps_its_marks(tmp_path):
+    """graded_by_0_2/ is that release's output for this download, with a marker's typing."""
+    answers = {k[4:].replace("-", "_"): v for k, v in FROZEN["hw1"]["answers"].items()}
+    ann = notebook("ab1234", q2_answer="By lack of memory: ![](q2.png)", **answers)
+    sam = notebook("cd5678", q2_answer="Condition on the first car.", q2_text=None, **answers)
+    files = {
+        "leeann_11_501_hw1.ipynb": ann,
+        "leeann_11_502_q2.png": b"picture",
+        "raysam_LATE_12_503_hw1.ipynb": sam,
+        "wuli_13_504_hw1.pdf": b"%PDF",
+    }
+    download = zipped(tmp_path / "in.zip", files)
+    old, new = Path(__file__).with_name("graded_by_0_2"), graded(download)
+    shutil.copytree(old, new)
+    (new / "runs").rename(new / ".hw1-runs")
+
+    marks = grade(download, "--roster", old / "roster.csv")
+    for row in rows(old / "marks.csv"):
+        assert marks[row["student"]] | {"notes": ""} == row | {"notes": ""}
+    for name in ("upload.csv", "overrides.csv"):
+        assert (new / name).read_bytes() == (old / name).read_bytes()
+    assert (new / "written.csv").read_bytes().startswith((old / "written.csv").read_bytes())
+    assert "Très bien" in feedback(download, "leeann_11")
+    assert not (new / "kept").exists()

@@ -6,7 +6,7 @@ import zipfile
 import pytest
 from nbformat.v4 import new_output
 
-from lecturekit.classroom._grading import files
+from lecturekit.classroom._grading import attached, files
 from lecturekit.classroom._grading.batch import Download
 from tests.classroom.homework.handing_in import MASTER, notebook, zipped
 
@@ -98,7 +98,58 @@ def test_a_file_named_after_the_row_replaces_the_downloaded_one(collect):
 def test_a_student_with_no_notebook_still_has_a_row(collect):
     batch = collect({"a_1_5_hw1.ipynb": "a", "b_2_text.html": "", "c_LATE_3_6_hw1.pdf": b""})
     assert list(batch) == ["a_1", "b_2", "c_3"]
-    assert batch["c_3"].notes == ("Not graded: no notebook was handed in.", "Handed in late.")
+    assert batch["c_3"].notes[:2] == ("Not graded: no notebook was handed in.", "Handed in late.")
+
+
+BLACKBOARD = "HW_a_attempt_2026-10-02-09-00-00"
+
+
+@pytest.mark.parametrize("unpacked", [False, True])
+@pytest.mark.parametrize("in_own_zip", [False, True])
+@pytest.mark.parametrize(
+    ("book", "other"),
+    [
+        ("a_1_5_{}", "a_1_6_{}"),
+        ("A_7_assignsubmission_file/{}", "A_7_assignsubmission_file/figs/{}"),
+        ("A_7_assignsubmission_file_{}", "A_7_assignsubmission_file_{}"),
+        (BLACKBOARD + "_{}", BLACKBOARD + "_{}"),
+        ("a/{}", "a/figs/{}"),
+        ("a.{}", "A_{}"),
+    ],
+)
+def test_other_files_are_found_on_every_system(
+    collect, tmp_path, book, other, in_own_zip, unpacked
+):
+    text = '![](figs/My%20Q2.png "Mine") <img src="My Q2.png"> ![](lost.png) ![](https://a.b/c.png)'
+    work = notebook("a", q2_answer=text)
+    if in_own_zip:
+        own = {"hw1.ipynb": work, "figs/My Q2.png": b"picture", "proof.pdf": b"proof"}
+        contents = {
+            book.format("zip" if book == "a.{}" else "all.zip"): zipped(
+                tmp_path / "own", own
+            ).read_bytes()
+        }
+    else:
+        contents = {book.format("ipynb" if book == "a.{}" else "hw1.ipynb"): work}
+        contents |= {other.format("My Q2.png"): b"picture", other.format("proof.pdf"): b"proof"}
+    [one] = collect(contents, unpacked=unpacked).values()
+    picture, proof = sorted(one.beside, key=lambda file: file.read_bytes())
+    assert (picture.read_bytes(), proof.read_bytes()) == (b"picture", b"proof")
+    assert proof.name in one.notes[-2] and one.notes[-1].endswith("not handed in: lost.png.")
+    link = attached.link(one, picture)
+    assert attached.relinked(one, text).startswith(
+        f'![]({link} "Mine") <img src="{link}"> ![](lost'
+    )
+
+
+@pytest.mark.parametrize(
+    ("typed", "count"), [("There is no student submission text data.", 0), ("My proof.", 1)]
+)
+def test_a_receipt_is_passed_on_only_if_the_student_typed_in_it(collect, typed, count):
+    fields = f"Submission Field:\r\n{typed}\r\n\r\nComments:\r\nThere are no student comments."
+    receipt = RECEIPT.format("A", "a") + fields
+    [one] = collect({f"{BLACKBOARD}_hw1.ipynb": "a", f"{BLACKBOARD}.txt": receipt}).values()
+    assert [file.read_bytes().decode() for file in one.beside] == [fields] * count
 
 
 def test_a_notebook_is_found_in_a_students_zip_and_under_a_browsers_name(collect, tmp_path):

@@ -126,8 +126,12 @@ EXPECTED = {
     "correct": (FULL, "", "q4: 20 out of 20\n\nCorrect."),
     "partial": (["q1", "q5"], "", "width 0.5: the index is not that of all complete windows."),
     "blank": ([], "gives no id", "q1: 0 out of 10\n\nNot answered."),
-    "broken": (["q4", "q6"], "", "SyntaxError"),
-    "endless": (["q4", "q5", "q6"], "", "q1: 0 out of 10\n\nThe code ran past the time limit"),
+    "broken": (["q4", "q6"], "machine may be why", "SyntaxError"),
+    "endless": (
+        ["q4", "q5", "q6"],
+        "why q1, q3",
+        "q1: 0 out of 10\n\nThe code ran past the time limit",
+    ),
     "edited": (["q1", "q4", "q6"], "check of q3 differs", "no_wait is off"),
     "borrower": (["q1", "q4", "q6"], "gives the id 'correct'", "numbers of borrower"),
     "scattered": (FULL, "answer to q5 was found outside", "q2: to be marked"),
@@ -179,10 +183,18 @@ def test_feedback_holds_no_hidden_test_or_model_answer(batch):
 
 @pytest.fixture
 def again(batch, tmp_path, monkeypatch):
-    """A copy of the graded batch, in which nothing may need to run a second time."""
-    shutil.copytree(batch[0].parent, tmp_path / "class")
+    """A copy of the graded batch, less the two that always run again. Nothing else may."""
+    unsure = shutil.ignore_patterns("broken.ipynb", "endless.ipynb")
+    shutil.copytree(batch[0].parent, tmp_path / "class", ignore=unsure)
     monkeypatch.delattr(execution, "execute")
     return tmp_path / "class" / batch[0].name
+
+
+@pytest.mark.parametrize("name", ["broken.ipynb", "endless.ipynb"])
+def test_a_crash_or_a_time_out_is_never_reused(batch, again, name):
+    shutil.copy(batch[0] / name, again)
+    with pytest.raises(AttributeError, match="execute"):
+        grade(again)
 
 
 def enter_mark(folder, mark, comment=""):

@@ -3,8 +3,11 @@
 import codecs
 import csv
 import io
+import json
 import shutil
 import sys
+import zipfile
+from urllib.parse import unquote
 
 import nbformat
 import pytest
@@ -12,6 +15,7 @@ from nbformat.v4 import new_output
 
 from lecturekit.classroom._grading import execution
 from lecturekit.classroom._grading.reports import feedback_name, literal
+from lecturekit.classroom._grading.returning import comment
 from tests.classroom.homework.handing_in import (
     feedback,
     grade,
@@ -209,6 +213,124 @@ def test_a_borrowed_id_is_flagged_and_a_part_total_is_not_uploaded(hand_in):
 def test_a_wrong_roster_is_refused(hand_in, roster, options, message):
     with pytest.raises(ValueError, match=message):
         with_roster(hand_in(), roster, *options)
+
+
+def table(lines):
+    return list(csv.DictReader(lines))
+
+
+def returned(download):
+    with zipfile.ZipFile(graded(download) / "feedback.zip") as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+@slow
+def test_a_proof_in_a_second_file_waits_for_the_marker(hand_in):
+    names = [CANVAS_NAMES[0], f"{JOHN}_67899_q2 by hand.pdf"]
+    marks, upload = with_roster(download := hand_in(names, [right(), b"proof"]), CANVAS)
+    assert [marks[JOHN][key] for key in ("q2", "q7", "total")] == ["", "", ""]
+    assert "q2 by hand.pdf" in marks[JOHN]["notes"] and upload[2].endswith(",A,")
+    listing = nbformat.read(graded(download) / "written.ipynb", 4).cells[-1].source
+    assert (graded(download) / unquote(listing.rpartition("(")[2][:-1])).read_bytes() == b"proof"
+    for mark in (18, 0):
+        edit(graded(download) / "written.csv", f"{JOHN},,", f"{JOHN},{mark},")
+    assert grade(download)[JOHN]["total"] == "83"
+    assert grade(hand_in(names, [right(), b"a better proof"]))[JOHN]["q2"] == ""
+
+
+@slow
+def test_what_cannot_be_graded_leaves_the_exported_mark(hand_in):
+    names = [CANVAS_NAMES[0], f"{OTHER_JOHN}_70000_hw1.pdf", "żakola_12400_70001_hw1.ipynb"]
+    marks, upload = with_roster(download := hand_in(names, [right(), b"%PDF", b"{"]), CANVAS)
+    assert [line.rpartition(",")[2] for line in upload[2:5]] == ["13", "4", ""]
+    assert "exported mark of 4.00 is kept" in marks[OTHER_JOHN]["notes"]
+    assert "0 out of" not in feedback(download, OTHER_JOHN)
+    override(download, f"{OTHER_JOHN},total,50,Read the PDF")
+    edit(
+        graded(download) / "marks.csv",
+        "żakola_12400,0,0,0,0,0,0,0,0,0,",
+        "żakola_12400" + ",0" * 10,
+    )
+    upload = with_roster(download, CANVAS)[1]
+    assert [line.rpartition(",")[2] for line in upload[2:5]] == ["13", "10", "0"]
+
+
+@slow
+@pytest.mark.parametrize(
+    ("status", "mark"),
+    [
+        ("No submission - Extension granted until: Friday", ""),
+        ("No submission - Assignment is overdue by: 1 day - Extension granted until: Friday", "0"),
+        ("Submitted for grading", ""),
+    ],
+)
+def test_a_student_whose_work_is_awaited_gets_no_zero(hand_in, status, mark):
+    roster = WORKSHEET.replace("No submission - Assignment is overdue by: 1 day", status)
+    marks, upload = with_roster(hand_in(MOODLE_NAMES), roster)
+    assert upload[3] == f"Participant 9,Ola Żak,-,{mark}"
+    assert (status in marks["ola żak_9"]["notes"]) == (not mark)
+
+
+@slow
+@pytest.mark.parametrize("prefix", [JOHN, "anon_Xk3pQ"])
+def test_canvas_gets_feedback_of_the_type_and_under_the_number_of_an_upload(
+    hand_in, tmp_path, prefix
+):
+    own = zipped(tmp_path / "own.zip", {"hw1.ipynb": partial()}).read_bytes()
+    names = [f"{prefix}_5_hw1.ipynb", "b_LATE_2_6_work.zip", "c_3_7_hw1.ipynb"]
+    grade(download := hand_in(names, [right(), own, right(q2_answer="Not marked yet.")]))
+    members = returned(download)
+    assert set(members) == {f"{prefix}_5_feedback.ipynb", "b_2_6_feedback.zip"}
+    book = nbformat.reads(members[f"{prefix}_5_feedback.ipynb"], 4)
+    nbformat.validate(book)
+    assert book.cells[0].source == feedback(download, prefix.lower())
+    inner = zipfile.ZipFile(io.BytesIO(members["b_2_6_feedback.zip"])).read("feedback.ipynb")
+    assert json.loads(inner)["cells"][0]["source"] == feedback(download, "b_2")
+
+
+@slow
+def test_an_anonymous_download_with_a_roster_is_refused_for_that_reason(hand_in):
+    with pytest.raises(ValueError, match=r"is anonymous.*Leave out --roster"):
+        with_roster(hand_in(["anon_Xk3pQ_7700001_hw1.ipynb"]), CANVAS)
+
+
+@slow
+def test_moodle_gets_comments_and_files_and_keeps_what_the_marker_typed(hand_in):
+    roster = WORKSHEET.replace(",Feedback\n", ",Feedback comments\n")
+    download = hand_in(MOODLE_NAMES)
+    comments = [row["Feedback comments"] for row in table(with_roster(download, roster)[1])]
+    assert comments[0].startswith("Keep me<p>") and "<p>Total: 65 out of 100.</p>" in comments[0]
+    assert "<code>&lt;lambda&gt;()</code>" in comments[1]
+    name = "Participant_8_assignsubmission_file_feedback.html"
+    assert returned(download)[name].decode().endswith(comments[1])
+
+    exported_again = roster.replace("Keep me", f'"{comments[0]} And me"')
+    again = table(with_roster(download, exported_again)[1])[0]["Feedback comments"]
+    assert again == comments[0].replace("Keep me", "Keep me And me")
+    download = hand_in(MOODLE_NAMES, [right(q2_answer="Not marked yet."), partial()])
+    assert table(with_roster(download, roster)[1])[0]["Feedback comments"] == "Keep me"
+
+
+@slow
+def test_moodles_gradebook_and_blackboard_get_feedback_in_their_own_columns(hand_in):
+    roster = MOODLE_GRADEBOOK.replace('(Real)"', '(Real)","Assignment: HW1 (Feedback)"')
+    rows = table(with_roster(hand_in(MOODLE_NAMES), roster)[1])
+    assert "Total: 10 out" in rows[0]["Assignment: HW1 (Feedback)"]
+
+    header = (
+        '"Username","HW1 [Total Pts: 100 Score] |88",'
+        '"Grading Notes","Notes Format","Feedback to Learner","Feedback Format"'
+    )
+    roster = f"{header}\njs1,Needs Grading,Private,HTML,,\njs2,Needs Grading,,,Mine,HTML\n"
+    download = hand_in(["HW1_js1_attempt_2026-10-02-17-30-00_a.ipynb"])
+    upload = with_roster(download, roster)[1]
+    assert (upload[0], upload[2]) == (header, '"js2","","","","Mine","HTML"')
+    assert upload[1].startswith('"js1","65","Private","HTML","<p><b>Feedback on hw1: js1</b>')
+    assert upload[1].endswith('</p>","SMART_TEXT"')
+
+
+def test_a_comment_starts_no_formula_and_shows_no_guard():
+    assert comment("It's x >= 1, -2\n", "").startswith("<p>It&#x27;s x &gt;<wbr>= 1,<wbr> -2</p>")
 
 
 @slow
