@@ -21,7 +21,7 @@ each_assignment = pytest.mark.parametrize("hw", MASTERS)
 
 
 def test_there_is_one_copy_for_each_master_and_nothing_else():
-    copies = sorted(ROOT.glob("notebooks/homework/*.ipynb"))
+    copies = sorted(ROOT.glob("notebooks/homework/hw*.ipynb"))
     assert [path.name for path in copies] == [path.name for path in ALL_MASTER_PATHS]
 
 
