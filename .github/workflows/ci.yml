@@ -18,7 +18,7 @@ jobs:
     container: ${{ github.event_name == 'schedule' && 'python:3-bookworm' || 'python:3.11-bookworm' }}
     timeout-minutes: 90
     steps:
-      - uses: actions/checkout@v6
+      - uses: actions/checkout@v7
         with:
           # Tests of compatibility read the first release from the history.
           fetch-depth: 0
@@ -26,15 +26,26 @@ jobs:
       - run: git config --global --add safe.directory '*'
       - run: bash .ci/run ${{ github.event_name == 'schedule' && '--newest' || '' }}
 
-  # The jobs below have never been run. A step holds one command, because PowerShell and cmd carry
-  # on after a command that fails.
+  # The jobs below have never been run.
+  binder:
+    name: Binder image
+    # Not in a container, because it needs the runner's Docker. It uses the runner's browser.
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.11"
+      - run: bash .ci/binder --image
+
   macos:
     name: macOS
     runs-on: macos-latest
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v6
-      - uses: actions/setup-python@v6
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
       - run: python3 -m venv .venv
@@ -52,9 +63,10 @@ jobs:
       run:
         # Windows PowerShell 5, and not the later pwsh.
         shell: powershell
+    # A step holds one command, because PowerShell and cmd carry on after a command that fails.
     steps:
-      - uses: actions/checkout@v6
-      - uses: actions/setup-python@v6
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
       - run: py -m venv .venv
