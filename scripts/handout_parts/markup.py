@@ -25,13 +25,13 @@ def _for_mathjax(formula: str, options: dict[str, bool]) -> str:
     return rf"\[{escape(formula)}\]" if options["display_mode"] else rf"\({escape(formula)}\)"
 
 
-_MARKDOWN = MarkdownIt("commonmark", {"highlight": _fenced}).enable(["table", "strikethrough"])
-_MARKDOWN.use(dollarmath_plugin, double_inline=True, allow_labels=False, renderer=_for_mathjax)
+MARKDOWN = MarkdownIt("commonmark", {"highlight": _fenced}).enable(["table", "strikethrough"])
+MARKDOWN.use(dollarmath_plugin, double_inline=True, allow_labels=False, renderer=_for_mathjax)
 
 
 def prose(text: str, cell: NotebookNode) -> str:
     """`text` comes from the cell, which holds any pictures that were pasted into it."""
-    html = _MARKDOWN.render(text)
+    html = MARKDOWN.render(text)
     for name, bundle in cell.get("attachments", {}).items():
         kind, content = next(iter(bundle.items()))
         html = html.replace(f'"attachment:{name}"', f'"data:{kind};base64,{content}"')
@@ -54,6 +54,6 @@ def _output(output: NotebookNode, alt: str) -> str:
     if "text/html" in data:
         return data["text/html"]
     if written := data.get("text/markdown") or data.get("text/latex"):
-        return _MARKDOWN.render(written)
+        return MARKDOWN.render(written)
     text = output.get("text") or data.get("text/plain") or "\n".join(output.get("traceback", []))
     return f"<pre>{escape(COLOUR_CODE.sub('', text))}</pre>"
