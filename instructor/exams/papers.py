@@ -21,10 +21,46 @@ class Paper:
 
 
 PAPERS = {
-    "midterm": Paper("Midterm", ()),
-    "final": Paper("Final exam", ()),
+    "midterm": Paper(
+        "Midterm",
+        (
+            "boiler_repairs",
+            "airport_shuttle",
+            "dawn_swimmers",
+            "recycling_centre",
+            "canal_barges",
+            "ticket_line",
+        ),
+    ),
+    "final": Paper(
+        "Final exam",
+        (
+            "ferry_tickets",
+            "farm_shop",
+            "lorry_survey",
+            "three_tests",
+            "flower_show",
+            "engineers_line",
+            "council_desks",
+            "video_advice",
+            "power_cut",
+            "parcel_helpline",
+            "visa_office",
+            "insurance_callers",
+        ),
+    ),
     # Students get this one with its solutions, so no exam may set its questions.
-    "practice": Paper("Practice paper", ()),
+    "practice": Paper(
+        "Practice paper",
+        (
+            "fish_market",
+            "breakdown_depots",
+            "parcel_counter",
+            "van_chargers",
+            "pharmacy_forecast",
+            "lorry_park",
+        ),
+    ),
 }
 
 

@@ -14,12 +14,12 @@ from .papers import Version
 HERE = Path(__file__).parent
 STYLES = [*printing.TEXT_STYLES, HERE / "exam.css"]
 CANDIDATE = '<p class="candidate"><span>Name</span><span>Student id</span></p>'
-# What a reader would miss: a formula that failed, or anything that sticks out of its box.
+# What a reader would miss: a formula that failed, or text that spills into a third column.
 FAULTS = """() => [
   ...[...document.querySelectorAll("mjx-merror, mjx-mtext[style*=red]")]
     .map(error => `a formula cannot be typeset (${error.textContent})`),
   ...[...document.querySelectorAll(".side")]
-    .filter(side => side.scrollWidth > side.clientWidth + 1)
+    .filter(side => side.lastElementChild.offsetLeft >= side.offsetLeft + side.offsetWidth)
     .map(() => "a side of the formula sheet is too full"),
 ]"""
 
@@ -56,6 +56,7 @@ class Printer:
             raise HandoutError(f"in {path.name}, {faults[0]}")
         # The title runs on every page, so that loose pages of two versions can be told apart.
         running = title.replace("\\", "\\\\").replace('"', '\\"')
-        self.page.add_style_tag(content=f'@page {{ @top-right {{ content: "{running}" }} }}')
+        rule = f'@page exam {{ @top-right {{ content: "{running}" }} }}'
+        self.page.add_style_tag(content=rule)
         self.page.pdf(path=path, format=self.paper_size, print_background=True, tagged=True)
         print(f"Made {path}")

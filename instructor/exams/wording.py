@@ -19,7 +19,8 @@ cannot do a part, assume a plausible answer to it, say so, and go on."""
 
 MARKING = """\
 Each step shows its marks. Any correct method earns them, and so does an answer that differs only
-by rounding. A slip costs marks once: later steps that follow rightly from it earn theirs."""
+by rounding. A slip costs marks once: later steps that follow rightly from it earn theirs. That
+is what "follow through" means below."""
 
 
 def _marks(count: int) -> str:

@@ -1,5 +1,6 @@
 """The Markdown that questions are laid out in."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 
@@ -7,15 +8,19 @@ def paragraphs(*blocks: str) -> str:
     return "\n\n".join(blocks)
 
 
+def with_minus_signs(text: str) -> str:
+    return re.sub(r"(?<![^\s(])-(?=\d)", "−", text)
+
+
 def table(header: Sequence[object], *rows: Sequence[object]) -> str:
     lines = [header, ["---"] * len(header), *rows]
-    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+    return with_minus_signs("\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines))
 
 
 def listed(values: Iterable[float], form: str = "g") -> str:
     """Such as "1, 2 and 3"."""
     *others, last = (format(value, form) for value in values)
-    return f"{', '.join(others)} and {last}"
+    return with_minus_signs(f"{', '.join(others)} and {last}")
 
 
 def numbered(name: str, values: Iterable[float]) -> dict[str, float]:
