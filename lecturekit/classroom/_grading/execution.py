@@ -22,7 +22,7 @@ IMPORTS = (
     " gc.freeze(); gc.enable()', {})"
 )
 CRASHED = "The code crashed Python or could not be interrupted."
-# Errors that a code raises wherever it runs. Any other may come of a package, the disk or the load.
+# Errors that code raises wherever it runs. Any other may come of a package, the disk or the load.
 OWN_ERRORS = re.compile(
     r"(Syntax|Indentation|Tab|Name|UnboundLocal|Type|Value|Index|Key|Attribute|ZeroDivision"
     r"|Assertion|NotImplemented|Recursion|Overflow|Axis|LinAlg|Usage|StdinNotImplemented)Error"
@@ -62,6 +62,7 @@ def execute(
 class _Run:
     def __init__(self, steps: list[Step], timeout: int, kernels: Kernels) -> None:
         self.steps, self.timeout, self.kernels = steps, timeout, kernels
+        self.places = {(step.question, step.kind): index for index, step in enumerate(steps)}
         self.problems: dict[int, str] = {}
         self.outputs: dict[str, tuple[Output, ...]] = {}
         self.lost: set[int] = set()
@@ -95,21 +96,19 @@ class _Run:
         return None
 
     def outcome(self, question: str, points: float) -> Outcome:
-        if self._result(question, "test") == "":
+        test, retest = self.places[question, "test"], self.places[question, "retest"]
+        if self.problems[test] == "":
             return Outcome(points, "Correct.")
-        if self._result(question, "retest") == "":
+        if self.problems.get(retest) == "":
             note = f"The answer to {question} was found outside its answer cell, and counts."
             return Outcome(points, "Correct.", note)
-        test = next(
-            k for k, s in enumerate(self.steps) if (s.question, s.kind) == (question, "test")
-        )
         remarks = []
         for index, step in enumerate(self.steps[: test + 1]):
             if (problem := self.problems.get(index)) and step.question in (question, ""):
                 remarks.append(problem if step.question else f"In an earlier cell: {problem}")
         # The work may come after the check, and be wrong.
         if self.problems[test].startswith("Not answered"):
-            remarks[-1] = self._result(question, "retest") or remarks[-1]
+            remarks[-1] = self.problems.get(retest) or remarks[-1]
         # A package that one question's cell fails to import may be what another's needs.
         for index, problem in self.problems.items():
             step = self.steps[index]
@@ -118,15 +117,9 @@ class _Run:
                 remarks.append(f"In another cell: {problem}")
         return Outcome(0, " ".join(dict.fromkeys(remarks)))
 
-    def _result(self, question: str, kind: str) -> str | None:
-        steps = enumerate(self.steps)
-        return self.problems.get(
-            next(k for k, s in steps if (s.question, s.kind) == (question, kind))
-        )
-
     def _is_due(self, index: int, step: Step) -> bool:
         if index in self.lost or (step.kind != "code" and index in self.problems):
             return False
         if step.kind == "retest":
-            return self._result(step.question, "test") not in ("", TOO_SLOW, CRASHED)
+            return self.problems[self.places[step.question, "test"]] not in ("", TOO_SLOW, CRASHED)
         return all(self.outcome(question, 1).mark for question in step.needs)

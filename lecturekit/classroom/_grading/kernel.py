@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import Any
 from unittest import mock
 
+import matplotlib.pyplot as plt
+
 from ..checks import Homework
 from ..questions.trial import Mistake, Unanswered, as_floats
 from . import installs
@@ -104,7 +106,6 @@ def record(answers: dict[str, Any], setup: str, demo: str) -> None:
     """Save what a demonstration prints and draws."""
     names = dict(answers)
     exec(setup, names)
-    plt = names["plt"]
     printed, pictures = io.StringIO(), []
 
     def show() -> None:

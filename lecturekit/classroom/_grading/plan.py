@@ -1,7 +1,6 @@
 """The code to run for one submission: the master's cells, with the student's work among them."""
 
 import ast
-import itertools
 import re
 from dataclasses import dataclass
 from typing import Literal
@@ -24,8 +23,7 @@ class Step:
 
 def plan(master: Master, submission: Submission) -> list[Step]:
     identity = f"STUDENT_ID = {submission.numbers!r}"
-    opening = _opening(master)
-    setup = "\n".join([identity, *(master.cells[name].source for name in opening)])
+    setup = f"{identity}\n{master.source('setup')}"
 
     def in_kernel(function: str, *arguments: str) -> str:
         return f"{KERNEL}.{function}(get_ipython().user_ns, {setup!r}, {', '.join(arguments)})"
@@ -33,8 +31,8 @@ def plan(master: Master, submission: Submission) -> list[Step]:
     stubs, steps, retests = [], [], []
     for name, cell in master.cells.items():
         question, group = question_of(name), submission.work.get(name, [])
-        if name in opening:
-            steps.append(Step("", f"{identity}\n{cell.source}"))
+        if name.endswith("-setup"):
+            steps.append(Step("", setup))
         elif name.endswith(("-given", "-demo")) and not _needs(cell.source):
             steps.append(Step("", cell.source))
         for own in group:
@@ -45,7 +43,7 @@ def plan(master: Master, submission: Submission) -> list[Step]:
                 steps.append(Step(question, own.source))
         if name.endswith("-student-id"):
             steps.append(Step("", identity))
-        elif name in opening and group:
+        elif name.endswith("-setup") and group:
             steps.append(Step("", in_kernel("restore_identity")))
         elif name.endswith("-check"):
             tests = [repr(part) for part in master.tests(question)]
@@ -67,13 +65,6 @@ def has_run(submission: Submission, demo: str) -> bool:
     outputs = submission.shown.get(demo, ())
     waiting = any(output.text.startswith("Run this cell again") for output in outputs)
     return bool(outputs) and not waiting and submission.ran_as in (None, submission.typed_id)
-
-
-def _opening(master: Master) -> list[str]:
-    """The code cells between the id and the first question, which make ``hw``."""
-    names = itertools.takewhile(lambda name: not question_of(name), master.cells)
-    code = [name for name in names if master.cells[name].cell_type == "code"]
-    return [name for name in code if not name.endswith("-student-id")]
 
 
 def _needs(demo: str) -> tuple[str, ...]:

@@ -35,14 +35,10 @@ class Result:
         if "total" in self.overrides:
             return self.overrides["total"].mark
         marks = [self.mark(question) for question in self.outcomes]
-        if None in marks or self.submission.held or self.is_untouched:
+        ungraded = not self.overrides and any(note.startswith(NOT_GRADED) for note in self.notes)
+        if None in marks or self.submission.held or ungraded:
             return None
         return sum(mark or 0 for mark in marks)
-
-    @property
-    def is_untouched(self) -> bool:
-        """Neither the grader nor the marker has given a mark to what was handed in."""
-        return not self.overrides and any(note.startswith(NOT_GRADED) for note in self.notes)
 
     @property
     def notes(self) -> list[str]:
@@ -88,7 +84,9 @@ def feedback(master: Master, result: Result) -> str:
     title = f"# Feedback on {master.assignment}: {literal(result.submission.student)}"
     parts = [title, f"Total: {total}."]
     parts += [reason("total"), *map(literal, result.notes)]
-    for question, points in {} if result.is_untouched else master.points.items():
+    # With no work to speak of, a list of zeros would only alarm.
+    questions = master.points if result.submission.work or result.overrides else {}
+    for question, points in questions.items():
         mark, remark = result.mark(question), result.outcomes[question].remark
         heading = "to be marked" if mark is None else f"{mark:g} out of {points:g}"
         # The marker's own words stay as they were typed, Markdown and all.

@@ -4,9 +4,10 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..._spreadsheet import without_formulas
 from ..questions.parameters import canonical_id
 from .returning import comment
-from .sheets import Sheet, Sheets, as_csv, guarded, label, number
+from .sheets import Sheet, Sheets, as_csv, label, number
 from .systems import Account
 
 NAMES = ("student", "full name", "first name", "last name", "surname", "lastname", "firstname")
@@ -115,10 +116,9 @@ class Roster:
             most = out_of if self.out_of is None else self.out_of
             rows.append(["Points Possible", *[""] * (len(carried) - 1), f"{most:g}"])
         for person in self.people:
-            cells = [
-                guarded([cell.strip()])[0] if name in NAMES else cell.strip()
-                for name, cell in zip(self.labels, person.cells, strict=False)
-            ]
+            cells = [cell.strip() for cell in person.cells]
+            for k in self._places(NAMES):
+                cells[k] = without_formulas(cells[k])
             before = self.exported(person)
             excused = label(before) == "ex"
             mark = before if excused else _decimal(number(before))

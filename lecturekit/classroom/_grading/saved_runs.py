@@ -1,7 +1,6 @@
 """Running a whole class on every core, and keeping the results that would come out the same."""
 
 import contextlib
-import hashlib
 import json
 import sys
 from collections.abc import Iterator
@@ -10,6 +9,7 @@ from dataclasses import astuple
 from pathlib import Path
 
 from . import execution
+from .files import digest
 from .kernels import Kernels
 from .master import Master, Outcome, Output
 from .plan import plan
@@ -23,10 +23,8 @@ def fingerprint() -> str:
     """Changes with the checks, and with any code, data or library that they or an answer use."""
     # These folders' names hold the name and version of everything that is installed.
     libraries = sorted({info.name for folder in sys.path for info in Path(folder).glob("*-info")})
-    digest = hashlib.sha256(repr([sys.version_info[:2], libraries]).encode())
-    for path in sorted({*PACKAGE.rglob("*.py"), *PACKAGE.glob("data/bundled/*.*")}):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()
+    paths = sorted({*PACKAGE.rglob("*.py"), *PACKAGE.glob("data/bundled/*.*")})
+    return f"{sys.version} {libraries} {digest(b''.join(map(Path.read_bytes, paths)))}"
 
 
 class SavedRuns:
@@ -96,4 +94,4 @@ class SavedRuns:
     def _path(self, submission: Submission) -> Path:
         code = [step.source for step in plan(self.master, submission)]
         key = json.dumps([self.fingerprint, self.timeout, self.master.points, code])
-        return self.folder / f"{hashlib.sha256(key.encode()).hexdigest()[:20]}.json"
+        return self.folder / f"{digest(key.encode())[:20]}.json"

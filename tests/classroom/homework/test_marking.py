@@ -266,9 +266,10 @@ def test_what_cannot_be_graded_leaves_the_exported_mark(hand_in):
 )
 def test_a_student_whose_work_is_awaited_gets_no_zero(hand_in, status, mark):
     roster = WORKSHEET.replace("No submission - Assignment is overdue by: 1 day", status)
-    marks, upload = with_roster(hand_in(MOODLE_NAMES), roster)
+    marks, upload = with_roster(download := hand_in(MOODLE_NAMES), roster)
     assert upload[3] == f"Participant 9,Ola Żak,-,{mark}"
     assert (status in marks["ola żak_9"]["notes"]) == (not mark)
+    assert "## q1" not in feedback(download, "ola żak_9")
 
 
 @slow
