@@ -13,8 +13,6 @@ from pathlib import Path
 from typing import Any
 from unittest import mock
 
-import matplotlib.pyplot as plt
-
 from ..checks import Homework
 from ..questions.trial import Mistake, Unanswered, as_floats
 from . import installs
@@ -106,6 +104,8 @@ def record(answers: dict[str, Any], setup: str, demo: str) -> None:
     """Save what a demonstration prints and draws."""
     names = dict(answers)
     exec(setup, names)
+    # The kernel loaded it at its start, whatever the master calls it.
+    plt = sys.modules["matplotlib.pyplot"]
     printed, pictures = io.StringIO(), []
 
     def show() -> None:
