@@ -8,6 +8,7 @@ import pytest
 import yaml
 from packaging.requirements import Requirement
 
+import lecturekit as lk
 from lecturekit.classroom._publishing.contents import README
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -39,6 +40,11 @@ def test_the_manual_and_the_workflow_follow_the_readme():
     jobs = yaml.safe_load((ROOT / ".github/workflows/ci.yml").read_text("utf-8"))["jobs"]
     for job, commands in {"macos": test, "windows": on_windows(test)}.items():
         assert [step["run"] for step in jobs[job]["steps"] if "run" in step][:3] == commands
+
+
+def test_the_citation_names_this_version():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
+    assert citation["version"] == lk.__version__
 
 
 def test_the_lower_bounds_are_colabs_versions():
