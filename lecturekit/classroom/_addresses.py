@@ -1,4 +1,4 @@
-"""The addresses that open a notebook on Binder, on Colab, or on a JupyterHub."""
+"""The addresses that open a notebook on GitHub Pages, Binder, Colab or a JupyterHub."""
 
 import re
 from dataclasses import dataclass
@@ -32,6 +32,18 @@ class Links:
     @property
     def reach_colab(self) -> bool:
         return self.host == "github.com"
+
+    @property
+    def site(self) -> str | None:
+        """Where GitHub Pages serves the repository. One named after the domain is at its top."""
+        if self.host != "github.com":
+            return None
+        owner, name = self.path.split("/")
+        domain = f"{owner.lower()}.github.io"
+        return f"https://{domain}/" if name.lower() == domain else f"https://{domain}/{name}/"
+
+    def in_browser(self, notebook: str) -> str:
+        return f"{self.site}lite/lab/index.html?path={quote(notebook.removeprefix('notebooks/'))}"
 
     def binder(self, notebook: str) -> str:
         provider = {

@@ -8,6 +8,7 @@ from types import ModuleType
 
 import nbformat
 import pytest
+import yaml
 from IPython.core.inputtransformer2 import TransformerManager
 
 from lecturekit.classroom._publishing.solutions import gives_away
@@ -19,6 +20,7 @@ ROOT = Path(__file__).resolve().parents[2]
 ADDRESS = "https://github.com/OWNER/REPO"
 LECTURE = "notebooks/00_start_here.ipynb"
 HOMEWORK = "notebooks/homework/hw1_point_processes.ipynb"
+WORKFLOW = ".github/workflows/pages.yml"
 MASTERS = sorted(ROOT.glob("instructor/masters/*.ipynb"))
 
 pytestmark = pytest.mark.skipif(shutil.which("git") is None, reason="git is not on the path")
@@ -34,7 +36,7 @@ def git_with_no_name_and_master_as_its_default(tmp_path, monkeypatch):
 @pytest.fixture
 def checkout(tmp_path, monkeypatch):
     """A small copy of the course, which the lecturer stands in."""
-    for name in ("pyproject.toml", "LICENSE", LECTURE, HOMEWORK):
+    for name in ("pyproject.toml", "LICENSE", "scripts/pages.yml", LECTURE, HOMEWORK):
         (tmp_path / "checkout" / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(ROOT / name, tmp_path / "checkout" / name)
     monkeypatch.chdir(tmp_path / "checkout")
@@ -141,6 +143,7 @@ def test_the_lecturers_edits_additions_and_deletions_survive(committed, checkout
     assert "Our room is B12" in (public / LECTURE).read_text("utf-8")
     assert not (public / HOMEWORK).exists()
     assert "hw1" not in (public / "README.md").read_text("utf-8")
+    assert HOMEWORK not in git(public, "ls-tree", "-r", "HEAD")
     assert ("syllabus.md" in git(public, "ls-tree", "HEAD")) == committed
     assert f"--take {LECTURE}" in capsys.readouterr().out
 
@@ -168,9 +171,57 @@ def test_a_new_repository_from_a_host_keeps_its_readme(checkout, public, capsys)
     assert "--take README.md" in capsys.readouterr().out
 
 
-def test_another_host_gets_no_colab_links(checkout, public):
+@pytest.mark.parametrize(
+    ("address", "site"),
+    [
+        (ADDRESS, "https://owner.github.io/REPO/"),
+        ("https://www.github.com/Owner/queues.git", "https://owner.github.io/queues/"),
+        ("https://github.com/Owner/Owner.github.io", "https://owner.github.io/"),
+    ],
+)
+def test_github_gets_a_workflow_on_the_branch_and_links_to_its_site(
+    address, site, checkout, public, capsys
+):
+    assert publish(public, "--ref", "2027", address=address) == 0
+    workflow = yaml.load(git(public, "show", f"2027:{WORKFLOW}"), yaml.SafeLoader)
+    # PyYAML reads the key `on` as True.
+    assert workflow[True]["push"] == {"branches": ["2027"]}
+    link = f"[Browser]({site}lite/lab/index.html?path=homework/hw1_point_processes.ipynb)"
+    assert link in (public / "README.md").read_text("utf-8")
+    said = capsys.readouterr().out
+    assert site in said and "Settings > Pages" in said and "workflow scope" in said
+
+
+def test_deleting_the_workflow_removes_the_links_to_the_site(checkout, public, capsys):
+    publish(public)
+    (public / WORKFLOW).unlink()
+    capsys.readouterr()
+    assert publish(public) == 0
+    assert "github.io" not in git(public, "show", "HEAD:README.md") + capsys.readouterr().out
+
+
+def test_the_repository_with_the_solutions_deploys_no_site():
+    assert not [path for path in ROOT.glob(".github/**/*.yml") if "pages" in path.read_text()]
+
+
+def test_the_readme_links_to_each_page_that_is_not_held_back(checkout, public):
+    (checkout / "docs").mkdir()
+    (checkout / "docs/workbench.md").write_text("# The bench\n\nSee [the data](data-sets.md).")
+    (checkout / "docs/data-sets.md").write_text("# The data")
+    (checkout / "docs/grading.md").write_text("# For the lecturer")
+    publish(public)
+    listed = "- [The data](docs/data-sets.md)\n- [The bench](docs/workbench.md)\n\n"
+    assert f"\n\n{listed}" in (public / "README.md").read_text("utf-8")
+    (public / "docs/data-sets.md").unlink()
+    publish(public)
+    assert "data-sets" not in git(public, "show", "HEAD:README.md", "HEAD:docs/workbench.md")
+
+
+def test_another_host_gets_no_colab_links_and_no_site(checkout, public):
     assert publish(public, address="https://example.org/queues.git") == 0
-    assert "colab.research" not in (public / "README.md").read_text("utf-8")
+    readme = (public / "README.md").read_text("utf-8")
+    assert "colab.research" not in readme and "Browser" not in readme and "**Binder**" in readme
+    assert not (public / ".github").exists()
     assert "git+https://example.org/queues.git@main" in (public / LECTURE).read_text("utf-8")
 
 

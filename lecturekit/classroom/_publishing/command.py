@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from .._addresses import Links
-from .contents import student_files
+from .contents import WORKFLOW, student_files
 from .folder import Record, digest
 from .git import Repository
 from .solutions import gives_away
@@ -18,7 +18,7 @@ STARTER_FILES = {"README.md", "LICENSE", ".gitignore", ".gitattributes"}
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.description = (
-        "Write a git repository for students, with no solutions and with Binder and Colab links. "
+        "Write a git repository for students, with no solutions and with links that run it. "
         "Nothing is pushed. Running it again adds a commit and keeps your edits."
     )
     parser.add_argument("folder", type=Path, help="a new folder, or one from an earlier run")
@@ -63,7 +63,8 @@ def run(arguments: argparse.Namespace) -> int:
     repository.point_at(links.repository, record.repository)
     record = Record(links.repository, links.ref, links.hub, record.files)
     record.bring_up_to(folder, wanted, ours)
-    changed = repository.commit([*ours, RECORD], message)
+    # A deletion that stayed uncommitted would leave held-back homework on the site.
+    changed = repository.commit([*ours, *deleted, RECORD], message)
 
     print(f"Published {source.place} to {folder}")
     print(f"Added a commit to {links.ref}. Files changed: {len(set(changed) - {RECORD})}")
@@ -76,7 +77,10 @@ def run(arguments: argparse.Namespace) -> int:
     if waiting := repository.uncommitted():
         print(f"Commit these yourself if students should get them: {', '.join(sorted(waiting))}")
     if not links.reach_colab:
-        print("There are no Colab links, because Colab opens notebooks from GitHub only.")
+        print("There are no Colab links and no site, because both need a repository on GitHub.")
+    elif (folder / WORKFLOW).exists():
+        print(f"For the site at {links.site}, set Settings > Pages > Source to GitHub Actions.")
+        print("If you push with a token, it needs the workflow scope.")
     print("The links are in README.md. Nothing was pushed; they work once you run:")
     print(f'git -C "{folder}" push -u origin {links.ref}')
     return 0

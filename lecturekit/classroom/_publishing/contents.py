@@ -1,9 +1,11 @@
-"""What changes on the way to the students: a cell for Colab, their own README, and doc links."""
+"""What changes on the way to the students: a Colab cell, a README, a workflow and doc links."""
 
 import json
 import posixpath
 import re
 from collections.abc import Collection
+from pathlib import Path
+from urllib.parse import quote
 
 from .._addresses import Links
 from .source import Source
@@ -11,57 +13,24 @@ from .source import Source
 COLAB_CELL = "colab-install"
 NOT_FOR_COLAB = ("jupyterlab", "nbval")
 
-README = """\
-# lecturekit
-
-A Jupyter course on modelling arrivals to service systems, from point processes to staffing.
-Begin with lecture 00.
-
-## Open a notebook
-
-{table}
-
-Binder saves nothing, so download your work before you leave. {colab}
-
-## On your own computer
-
-With Python 3.11 or later, in a copy of this repository:
-
-```sh
-python3 -m venv .venv
-.venv/bin/pip install .
-.venv/bin/lecturekit start
-```
-
-On Windows, in PowerShell or cmd:
-
-```bat
-py -m venv .venv
-.venv\\Scripts\\pip install .
-.venv\\Scripts\\lecturekit start
-```
-
-The last command copies the notebooks to `course` and opens them. Run it again to carry on: it never
-overwrites your work. When the course changes, get the new copy, install it in the same way, and add
-`--update` to the last command.
-
-## Licence
-
-The code and lectures are under the MIT licence, in `LICENSE`. The bundled data sets keep
-[their own licences and credit](lecturekit/data/bundled/NOTICE.md).
-"""
+PAGE = re.compile(r"docs/[^/]+\.md")
+README = Path(__file__).with_name("student_readme.md")
+# Kept out of .github/ here, where it would run in the repository that holds the solutions.
+TEMPLATE, WORKFLOW = "scripts/pages.yml", ".github/workflows/pages.yml"
 
 
 def student_files(source: Source, links: Links, held_back: Collection[str]) -> dict[str, bytes]:
     files = dict(source.files)
+    if links.site and TEMPLATE in files:
+        files[WORKFLOW] = files[TEMPLATE].replace(b"PUBLISHED_BRANCH", links.ref.encode())
+    given = [name for name in files if name not in held_back]
     install = _install_command(source.requirements, links)
     for name, content in source.files.items():
         if name.endswith(".ipynb"):
             files[name] = _with_colab_cell(name, content, install)
-        elif name.startswith("docs/") and name.endswith(".md"):
-            files[name] = _without_dead_links(content.decode(), source.files).encode()
-    notebooks = [name for name in files if name.endswith(".ipynb") and name not in held_back]
-    return files | {"README.md": _readme(notebooks, links).encode()}
+        elif PAGE.fullmatch(name):
+            files[name] = _without_dead_links(content.decode(), given).encode()
+    return files | {"README.md": _readme({name: files[name] for name in given}, links).encode()}
 
 
 def _install_command(requirements: list[str], links: Links) -> str:
@@ -104,17 +73,24 @@ def _without_dead_links(page: str, published: Collection[str]) -> str:
     return re.sub(r"!?\[([^][]*)\]\(([\w./-]+\.\w+)(#[\w-]*)?\)", link, page)
 
 
-def _readme(notebooks: list[str], links: Links) -> str:
-    services = {"Binder": links.binder}
-    colab = "For Colab, download a notebook and upload it there; its first cell sets it up."
+def _readme(given: dict[str, bytes], links: Links) -> str:
+    services = {"Browser": links.in_browser} if WORKFLOW in given else {}
+    services["Binder"] = links.binder
     if links.reach_colab:
         services["Colab"] = links.colab
-        colab = "On Colab, run the first cell first, and save a copy to keep your work."
     if links.hub:
         services["JupyterHub"] = links.on_hub
-    rows = ["| Notebook | Open on |", "|---|---|"]
-    for name in notebooks:
-        choices = " · ".join(f"[{service}]({link(name)})" for service, link in services.items())
-        title = name.removeprefix("notebooks/").removesuffix(".ipynb")
-        rows.append(f"| [{title}]({name.replace(' ', '%20')}) | {choices} |")
-    return README.format(table="\n".join(rows), colab=colab)
+    rows, pages = [], []
+    for name, content in given.items():
+        if name.endswith(".ipynb"):
+            choices = " · ".join(f"[{service}]({link(name)})" for service, link in services.items())
+            title = name.removeprefix("notebooks/").removesuffix(".ipynb")
+            rows.append(f"| [{title}]({quote(name)}) | {choices} |")
+        elif PAGE.fullmatch(name):
+            title = content.decode().partition("\n")[0].lstrip("# ")
+            pages.append(f"- [{title}]({quote(name)})")
+    text = README.read_text("utf-8")
+    # A line that starts with a service's name in bold stays only if that service is on offer.
+    advice = re.compile(r"^- \*\*(\w+)\*\*.*\n", re.M)
+    text = advice.sub(lambda line: line[0] if line[1] in services else "", text)
+    return text.format(notebooks="\n".join(rows), pages="\n".join(pages), site=links.site)

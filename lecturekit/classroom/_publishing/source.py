@@ -52,7 +52,7 @@ def _read(root: Path, pattern: str) -> dict[str, bytes]:
         for path in sorted(root.glob(pattern))
         if path.is_file()
         and (root == IN_WHEEL or IN_WHEEL not in path.parents)
-        and not any(part.startswith(".") for part in path.relative_to(root).parts[1:])
+        and not any(part.startswith((".", "__pyc")) for part in path.relative_to(root).parts[1:])
     }
 
 
