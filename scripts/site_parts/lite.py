@@ -17,14 +17,21 @@ FOLDER = "lite"
 KERNEL = "@jupyterlite/pyodide-kernel-extension"
 WIDGETS = "@jupyter-widgets/jupyterlab-manager"
 # The kernel installs each of these unless it is told that it has them. python.js loads the ones
-# that it needs, which leaves out 4 MB of ssl and jedi.
+# that it needs, which leaves out nearly 4 MB of ssl and jedi.
 LEFT_TO_US = [
     *["micropip", "piplite", "ssl", "sqlite3", "ipykernel"],
     *["comm", "pyodide_kernel", "jedi", "ipython"],
 ]
 SETTINGS = {
-    # Each notebook's Python takes hundreds of megabytes.
-    "@jupyterlab/notebook-extension:tracker": {"kernelShutdown": True},
+    # saving.js does it, and only after a change.
+    "@jupyterlab/docmanager-extension:plugin": {"autosave": False},
+    "@jupyterlab/notebook-extension:tracker": {
+        # Each notebook's Python takes hundreds of megabytes.
+        "kernelShutdown": True,
+        # Without these two, Run All can end on a blank page.
+        "scrollPastEnd": False,
+        "windowingMode": "defer",
+    },
 }
 
 

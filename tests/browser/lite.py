@@ -1,23 +1,20 @@
 """Serve a built site as a static host does, and drive its JupyterLite as a student would."""
 
 import contextlib
-import os
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 from tests.browser.lab import NOTEBOOK, PANEL, Lab
 
-PYODIDE = Path(
-    os.environ.get("LECTUREKIT_PYODIDE") or Path.home() / ".cache/lecturekit/pyodide-0.27.7"
-)
 SUB_PATH = "/our-class/term-1"
 MINUTE = 60_000
+CHROMIUMS_OWN = "content-autofill.googleapis.com:"
 
 
 class Handler(SimpleHTTPRequestHandler):
     def translate_path(self, path):
-        self.directory = self.server.site
+        self.directory = str(self.server.site)
         is_ours = path.startswith(f"{SUB_PATH}/")
         is_lost = any(name in path for name in self.server.lost)
         name = path.removeprefix(SUB_PATH) if is_ours and not is_lost else "/nowhere"
@@ -31,10 +28,12 @@ class Handler(SimpleHTTPRequestHandler):
     def parse_request(self):
         if not super().parse_request():
             return False
-        if not self.path.startswith("/"):
+        if self.path.startswith("/"):
+            return True
+        if not self.path.startswith(CHROMIUMS_OWN):
             self.server.outside.append(self.path)
-            self.send_error(403)
-        return self.path.startswith("/")
+        self.send_error(403)
+        return False
 
     def log_message(self, *_):
         pass
@@ -56,11 +55,17 @@ class Host(ThreadingHTTPServer):
         self.shutdown()
         self.server_close()
 
+    @property
+    def megabytes(self):
+        return sum(path.stat().st_size for path in self.sent) / 1e6
+
     def new_student(self, browser):
         """A browser that has never seen the site."""
         proxy = {"server": self.origin, "bypass": "127.0.0.1"}
         context = browser.new_context(viewport={"width": 1366, "height": 768}, proxy=proxy)
         context.set_default_timeout(5 * MINUTE)
+        # The student leaves a page even if the browser warns of unsaved changes.
+        context.on("dialog", lambda dialog: dialog.accept())
         return Lite(context.new_page(), self.address, None, self.site)
 
 
@@ -81,6 +86,10 @@ class Lite(Lab):
     def wait_until_open(self):
         self.page.wait_for_selector("#lk-download:enabled")
         return self.page.locator(NOTEBOOK)
+
+    def reload(self):
+        self.page.reload()
+        return self.wait_until_open()
 
     def wait_for_python(self):
         self.page.wait_for_selector("#lk-python:is([data-state=idle], [data-state=failed])")

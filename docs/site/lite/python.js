@@ -36,9 +36,14 @@ self.loadPyodide = async ({ indexURL: here, course }) => {
     pyodide.unpackArchive(archive, "zip", { extractDir: pyodide.runPython("import site; site.getsitepackages()[0]") });
     pyodide.runPython(`
       import importlib
+      import logging
+
       importlib.invalidate_caches()
       import pyodide_kernel
+
       pyodide_kernel.ipython_shell.Completer.use_jedi = False
+      # Here the cache is built at every start, and the notice would look like an error.
+      logging.getLogger("matplotlib.font_manager").addFilter(lambda entry: "building the font cache" not in entry.getMessage())
     `);
     return pyodide;
   }

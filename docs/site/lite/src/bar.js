@@ -1,21 +1,22 @@
 // Brings bar.html to life, for whichever notebook is in front.
 
 import { hasNewEdition, markEdition, openFreshCopy } from "./editions.js";
-import { keepSaved } from "./saving.js";
+import { followLinksToHeadings, letWidgetsHaveKeysFirst } from "./mends.js";
+import { download, keepSaved } from "./saving.js";
 
 const PATIENCE = 120_000;
 const PYTHON = {
   loading: "Loading Python. The first visit fetches about 50 MB.",
   slow: "Python is still loading. If your connection is not slow, reload the page.",
   busy: "Python is running.",
-  idle: "Python is ready. Choose Run ▸ Run All Cells.",
+  idle: "Python is ready. Run ▸ Run All Cells runs the notebook.",
   none: "Open a notebook from the list of files.",
   stopped: "Python has stopped. Reload the page to start it.",
 };
 const NEW_EDITION = "The course has a newer edition of this notebook. “Get a fresh copy” opens it, and keeps yours.";
 
 export function activate(app, logs) {
-  const [python, news, download, fresh] = ["python", "news", "download", "fresh"].map(name => document.getElementById(`lk-${name}`));
+  const [python, news, downloadButton, freshButton] = ["python", "news", "download", "fresh"].map(name => document.getElementById(`lk-${name}`));
   const front = () => (app.shell.currentWidget?.content?.notebookConfig ? app.shell.currentWidget : null);
   const notes = new WeakMap();
   let failure = null;
@@ -39,7 +40,7 @@ export function activate(app, logs) {
     python.dataset.state = hasFailed ? "failed" : state;
     say(python, hasFailed ? failure : PYTHON[isSlow ? "slow" : state]);
     say(news, notes.get(panel) ?? "");
-    download.disabled = fresh.disabled = !panel?.context.isReady;
+    downloadButton.disabled = freshButton.disabled = !panel?.context.isReady;
     // JupyterLite drops the notebook from the address, and a reload would then open none.
     const search = panel && `?path=${encodeURIComponent(panel.context.path).replaceAll("%2F", "/")}`;
     if (search && location.search !== search) history.replaceState(history.state, "", search);
@@ -66,15 +67,16 @@ export function activate(app, logs) {
   });
 
   async function lookAfter(panel) {
+    followLinksToHeadings(panel);
     await panel.context.ready;
     markEdition(panel);
-    keepSaved(panel, text => tell(panel, text));
-    if (await hasNewEdition(app, panel)) tell(panel, NEW_EDITION);
+    await keepSaved(app.serviceManager.contents, panel, text => tell(panel, text));
+    if ((await hasNewEdition(app, panel)) && !notes.get(panel)) tell(panel, NEW_EDITION);
   }
   app.docRegistry.addWidgetExtension("Notebook", { createNew: panel => void lookAfter(panel) });
 
-  download.onclick = () => app.commands.execute("docmanager:download");
-  fresh.onclick = async () => {
+  downloadButton.onclick = () => download(front());
+  freshButton.onclick = async () => {
     const panel = front();
     try {
       const { opened, kept } = await openFreshCopy(app, panel);
@@ -84,7 +86,10 @@ export function activate(app, logs) {
     }
   };
 
-  app.restored.then(() => setInterval(show, 250));
+  app.restored.then(() => {
+    letWidgetsHaveKeysFirst(app);
+    setInterval(show, 250);
+  });
 }
 
 // A screen reader reads out every change.

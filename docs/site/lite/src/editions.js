@@ -1,5 +1,7 @@
 // A copy saved in the browser hides the site's notebook of the same name, however new that is.
 
+import { freeName, textOf } from "./saving.js";
+
 const EDITION = "lecturekit_edition";
 
 // A notebook with no mark has just come from the site. The mark is saved with the first edit.
@@ -20,12 +22,9 @@ export async function openFreshCopy(app, panel) {
   const { path } = context;
   if (!(await fromSite(app, path))) throw new Error(`the course has no notebook called ${path}.`);
   await context.save();
-  // The student may have cancelled the save, at a question about another tab's changes.
-  if (context.model.dirty) throw new Error("your own could not be saved first.");
+  await context.sessionContext.shutdown();
   const kept = await freeName(app.serviceManager.contents, path);
   await app.serviceManager.contents.rename(path, kept);
-  await context.sessionContext.shutdown();
-  context.dispose();
   panel.dispose();
   return { opened: await app.commands.execute("docmanager:open", { path }), kept };
 }
@@ -38,17 +37,9 @@ async function fromSite(app, path) {
   return response.json();
 }
 
-async function freeName(contents, path) {
-  for (let count = 1; ; count++) {
-    const name = path.replace(/\.ipynb$/, `-mine-${count}.ipynb`);
-    if (!(await contents.get(name, { content: false }).catch(() => null))) return name;
-  }
-}
-
 // FNV-1a of the cells' text. The browser's own digests are missing on plain http.
-function digest({ cells }) {
-  const text = JSON.stringify(cells.map(cell => [cell.source].flat().join("")));
+function digest(notebook) {
   let hash = 0x811c9dc5;
-  for (const letter of text) hash = Math.imul(hash ^ letter.codePointAt(0), 0x01000193);
+  for (const letter of textOf(notebook)) hash = Math.imul(hash ^ letter.codePointAt(0), 0x01000193);
   return (hash >>> 0).toString(16);
 }
