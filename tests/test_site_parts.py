@@ -1,13 +1,16 @@
 """The site's grid, links and size limit, with no browser and no full build."""
 
+import hashlib
+import json
+
 import ipywidgets as widgets
 import nbformat
 import pytest
-from nbformat.v4 import new_markdown_cell, new_notebook
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from PIL import Image
 
 import lecturekit as lk
-from scripts.site_parts import SiteError, frames, grid, prose, weight
+from scripts.site_parts import SiteError, contents, frames, grid, prose, pyodide, weight
 
 
 def controls(draw, **specs):
@@ -85,3 +88,51 @@ def test_links_to_headings_are_rewritten_only_when_the_heading_exists(tmp_path):
 def test_a_comment_in_fenced_code_is_not_a_heading(tmp_path):
     text = "```python\n#### A comment\n```"
     assert prose.for_site(text, tmp_path / "00.ipynb", set()) == text
+
+
+def test_a_master_among_the_assignments_stops_the_build(tmp_path):
+    folder = tmp_path / "notebooks/homework"
+    folder.mkdir(parents=True)
+    nbformat.write(new_notebook(cells=[new_code_cell("x = None")]), folder / "hw1_a.ipynb")
+    contents.refuse_solutions(tmp_path)
+    master = new_notebook(cells=[new_code_cell("### BEGIN " + "SOLUTION")])
+    nbformat.write(master, folder / "copy.ipynb")
+    with pytest.raises(SiteError, match=r"copy\.ipynb holds solutions"):
+        contents.refuse_solutions(tmp_path)
+
+
+def small_pyodide(folder, version=pyodide.VERSION):
+    """Each library needs one more, which it spells its own way, and nothing needs jedi."""
+    packages = {}
+    for name in [*pyodide.LIBRARIES, "prompt-toolkit", "jedi"]:
+        (folder / f"{name}.whl").write_text(name)
+        depends = ["prompt_toolkit"] if name in pyodide.LIBRARIES else []
+        digest = hashlib.sha256(name.encode()).hexdigest()
+        packages[name] = {"file_name": f"{name}.whl", "sha256": digest, "depends": depends}
+    for name in pyodide.INTERPRETER:
+        (folder / name).touch()
+    lock = {"info": {"version": version}, "packages": packages}
+    (folder / pyodide.LOCK).write_text(json.dumps(lock))
+
+
+def test_only_what_is_needed_is_copied_from_pyodide(tmp_path):
+    small_pyodide(tmp_path)
+    pyodide.copy(tmp_path, tmp_path / "out")
+    wheels = {path.stem for path in tmp_path.glob("out/*.whl")}
+    assert wheels == {*pyodide.LIBRARIES, "prompt-toolkit"}
+    assert set(json.loads((tmp_path / "out" / pyodide.LOCK).read_text())["packages"]) == wheels
+
+
+def test_a_wrong_folder_for_pyodide_is_refused_with_the_cause(tmp_path):
+    def is_refused(cause):
+        with pytest.raises(SiteError, match=cause):
+            pyodide.needed_from(tmp_path)
+
+    is_refused("is not Pyodide's folder")
+    small_pyodide(tmp_path, "0.28.0")
+    is_refused("holds Pyodide 0.28.0, and the course needs 0.27.7")
+    small_pyodide(tmp_path)
+    (tmp_path / "scipy.whl").write_text("half")
+    is_refused("scipy.whl is damaged")
+    (tmp_path / "scipy.whl").unlink()
+    is_refused("lacks scipy.whl")

@@ -29,7 +29,15 @@ LINES = {
     "13": "From an untidy file to a verdict and a plan.",
     "14": "Which of the model's predictions survive new data?",
 }
-FOR_LEARNERS = ["browser", "running", "collecting-data", "workbench", "reading-files", "data-sets"]
+FOR_LEARNERS = [
+    "browser",
+    "running",
+    "project",
+    "collecting-data",
+    "workbench",
+    "reading-files",
+    "data-sets",
+]
 IN_THE_BROWSER = (
     "**Run in your browser**, at the top of each lecture and assignment, opens it with nothing to "
     "install. [Your work stays in that browser](docs/browser.md)."

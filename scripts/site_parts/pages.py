@@ -17,9 +17,7 @@ from .widget import widget_html
 
 DOWNLOADS, HANDOUTS = "_notebooks", "_handouts"
 POINT = re.compile(r"<tr>(?=(?:(?!</tr>).)*<td>◀)", re.S)
-ABOUT_A_LECTURE = (
-    "This page shows the lecture's results. Running or changing its code needs the notebook."
-)
+ABOUT_RESULTS = "This page shows stored results. Running or changing its code needs the notebook."
 ABOUT_AN_ASSIGNMENT = (
     "This page is for reading. Getting your own numbers, checking your answers and handing in "
     "all need the notebook."
@@ -43,7 +41,7 @@ def page(
 ) -> NotebookNode:
     """`name` is the notebook's path in the repository, and `frames` is by cell number."""
     notebook = contents.read(path)
-    assignment = path.parent.name == "homework"
+    assignment = "assignment" in notebook.metadata.get("lecturekit", {})
     cells, anchors, said, predictions = [], set(), set(), 0
     for number, cell in enumerate(notebook.cells):
         if FOR_TYPING_IN.fullmatch(cell.source.strip()):
@@ -62,7 +60,7 @@ def page(
                 cell.outputs = []
             cells += _code(cell, frames.get(number), predictions)
     title, _, opening = cells[0].source.partition("\n")
-    about = ABOUT_AN_ASSIGNMENT if assignment else ABOUT_A_LECTURE
+    about = ABOUT_AN_ASSIGNMENT if assignment else ABOUT_RESULTS
     cells[0].source = f"{title}\n\n{_launch_bar(about, name, links, handouts, has_lite)}\n{opening}"
     notebook.cells = cells
     notebook.nbformat_minor = 5

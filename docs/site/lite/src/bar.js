@@ -6,7 +6,7 @@ import { download, keepSaved } from "./saving.js";
 
 const PATIENCE = 120_000;
 const PYTHON = {
-  loading: "Loading Python. The first visit fetches about 50 MB.",
+  loading: "Loading Python. The first visit fetches about 55 MB.",
   slow: "Python is still loading. If your connection is not slow, reload the page.",
   busy: "Python is running.",
   idle: "Python is ready. Run ▸ Run All Cells runs the notebook.",
