@@ -26,7 +26,7 @@ def pyodide_folder():
     return folder
 
 
-def run_in_pyodide(script, *arguments, borrowed=BORROWED):
+def run_in_pyodide(script, *arguments, stdin="", borrowed=BORROWED):
     """Run a script with the project as its working folder, and return the finished process."""
     folder = pyodide_folder()
     if not shutil.which("node"):
@@ -42,4 +42,4 @@ def run_in_pyodide(script, *arguments, borrowed=BORROWED):
         job = {"pyodide": folder, "project": ROOT, "libraries": libraries}
         job["argv"] = [script, *arguments]
         command = ["node", ROOT / "tests" / "pyodide.mjs", json.dumps(job, default=str)]
-        return subprocess.run(command, capture_output=True, encoding="utf-8")
+        return subprocess.run(command, input=stdin, capture_output=True, encoding="utf-8")
