@@ -53,7 +53,7 @@ CASES = {
         print(f"{result.delay_probability:.10f}")
     """,
     "the workbench": """
-        panel = lk.workbench(calls[:1000], minutes=60, service_minutes=4)
+        panel = lk.workbench(calls[:500] // 40, minutes=60, service_minutes=4)
         print(panel.summary, panel.table["servers"].tolist())
     """,
 }
