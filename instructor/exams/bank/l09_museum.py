@@ -63,9 +63,9 @@ def sculpture_garden(n: Numbers) -> Posed:
         {"inside": inside},
     )
     turnstile = Part(
-        "How many visitors are expected to have left by $t = 2$? One day, 15 more than this have "
-        "left. Given that news, find the mean and standard deviation of the number inside "
-        "at $t = 2$. Give your reason.",
+        "How many visitors are expected to have left by $t = 2$? One day, the number who have "
+        "left by then is 15 above this mean. Given that news, find the mean and standard "
+        "deviation of the number inside at $t = 2$. Give your reason.",
         [
             (
                 1,
@@ -80,7 +80,7 @@ def sculpture_garden(n: Numbers) -> Posed:
             (
                 1,
                 f"The number is still Poisson, with mean {inside:g} and standard deviation "
-                f"{deviation:.1f}. Follow through.",
+                rf"$\sqrt{{{inside:g}}} = {deviation:.1f}$. Follow through.",
             ),
         ],
         {"gone": gone, "standard deviation": deviation},
@@ -112,12 +112,16 @@ def flower_show(n: Numbers) -> Posed:
     moments = Part(
         "Find the mean and variance of the stationary excess $S_e$ of a stay.",
         [
-            (1, f"$E[S] = {mean:g}$, $E[S^2] = {second:g}$ and $E[S^3] = {third:g}$."),
-            (1, f"$E[S_e] = E[S^2] / (2 E[S]) = {lag:.3f}$ hours."),
             (
                 1,
-                rf"$\mathrm{{Var}}(S_e) = E[S^3] / (3 E[S]) - E[S_e]^2 = {variance:.3f}$ square "
-                "hours.",
+                rf"$E[S^k] = 0.75 + 0.25 \times {n.long}^k$, so $E[S] = {mean:g}$, $E[S^2] = "
+                f"{second:g}$ and $E[S^3] = {third:g}$.",
+            ),
+            (1, f"$E[S_e] = E[S^2] / (2 E[S]) = {second:g} / {2 * mean:g} = {lag:.3f}$ hours."),
+            (
+                1,
+                rf"$E[S_e^2] = E[S^3] / (3 E[S])$, so $\mathrm{{Var}}(S_e) = {third:g} / "
+                f"{3 * mean:g} - {lag:.3f}^2 = {variance:.3f}$ square hours.",
             ),
         ],
         {**numbered("moment", [mean, second, third]), "lag": lag, "variance": variance},
@@ -133,13 +137,13 @@ def flower_show(n: Numbers) -> Posed:
             ),
             (
                 1,
-                rf"The space shift is ${n.scale} \times {variance:.3f} \times {mean:g} = "
-                f"{shift:.1f}$ visitors.",
+                rf"The space shift is $b_2 \mathrm{{Var}}(S_e) E[S] = {n.scale} \times "
+                rf"{variance:.3f} \times {mean:g} = {shift:.1f}$ visitors.",
             ),
             (
                 1,
-                r"The peak is $\lambda(5) E[S]$ less the shift: "
-                f"${guess:g} - {shift:.1f} = {guess - shift:.1f}$ visitors. Follow through.",
+                rf"The peak is $\lambda(5) E[S]$ less the shift: ${25 * n.scale} \times {mean:g} "
+                f"- {shift:.1f} = {guess - shift:.1f}$ visitors. Follow through.",
             ),
         ],
         {"peak time": 5 + lag, "guess": guess, "shift": shift, "peak": guess - shift},
@@ -155,14 +159,14 @@ def flower_show(n: Numbers) -> Posed:
             ),
             (
                 1,
-                "Lower: the crowd averages the rate over a range of past times, and all but one "
-                "of these have less than the peak rate.",
+                "Lower: the crowd averages the rate over a range of past times, and that average "
+                "is below the peak rate.",
             ),
         ],
     )
     limits = Part(
-        "Between $t = 0$ and $t = 10$, when is the approximation exact? At the other times, is "
-        "it too high or too low? Give reasons.",
+        r"Consider only $0 \le t \le 10$. At which of these times is the approximation exact? At "
+        "the rest, is it too high or too low? Give reasons.",
         [
             (
                 1,
@@ -240,9 +244,9 @@ def kayak_hire(n: Numbers) -> Posed:
             ),
             (
                 2,
-                "That needs a rate that has been steady for as long as a hire can last (1 "
-                "mark). The kayaks out now were taken at earlier rates, and the rush lasts only "
-                "an hour (1 mark).",
+                "The kayaks out now were taken earlier, when the rate was different (1 mark). The "
+                "rush lasts only an hour, which is less than a hire, so the analyst's mean is too "
+                "high (1 mark). Accept for the second mark: the formula needs a steady rate.",
             ),
         ],
     )
@@ -251,13 +255,16 @@ def kayak_hire(n: Numbers) -> Posed:
         [
             (
                 1,
-                "Use the offered load: all who came in the last 2 hours, and 40% of those in "
-                "the hour before. It is straight between whole hours, so it peaks on one.",
+                "Use the offered load: all who came in the last 2 hours, and 40% of those in the "
+                "hour before. Its graph is straight between whole hours, so its peak is at a "
+                "whole hour.",
             ),
             (
                 2,
-                f"At 10:00, 11:00, 12:00 and 13:00 it is {listed(loads)}, and then it falls. "
-                "Give 1 mark for any two of these.",
+                rf"At 12:00 it is ${n.third} + {n.second} + 0.4 \times 10 = {peak}$. At 10:00, "
+                f"11:00, 12:00 and 13:00 it is {listed(loads)}, and then it falls. Give both "
+                "marks for 12:00 and the hours on each side, and 1 mark for any one value after "
+                "10:00.",
             ),
             (1, f"The busiest moment is 12:00, with a mean of {peak}."),
             (1, rf"${peak} + 2 \sqrt{{{peak}}} = {cover:.1f}$, so the fleet is {fleet} kayaks."),
@@ -268,7 +275,11 @@ def kayak_hire(n: Numbers) -> Posed:
         "What would the error cost the owner, in kayaks and in pounds a season?",
         [
             (1, f"${claimed_fleet} - {fleet} = {idle}$ kayaks too many."),
-            (1, f"They cost £{idle * KAYAK_COST:,} a season. Follow through."),
+            (
+                1,
+                rf"They cost ${idle} \times {KAYAK_COST}$, or £{idle * KAYAK_COST:,} a season. "
+                "Follow through.",
+            ),
         ],
         {"idle": idle, "cost": idle * KAYAK_COST},
     )

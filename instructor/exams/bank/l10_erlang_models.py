@@ -39,24 +39,43 @@ def van_chargers(n: Numbers) -> Posed:
         [
             (
                 1,
-                rf"$\mu = 2$ an hour, so ${n.rate} p_0 = 2 p_1$, ${n.rate} p_1 = 4 p_2$ and "
+                "The state is the number of vans present. Each busy charger finishes at rate "
+                r"$\mu = 2$ an hour, so states 1, 2 and 3 step down at rates 2, 4 and 6. Steps up "
+                f"balance steps down, so ${n.rate} p_0 = 2 p_1$, ${n.rate} p_1 = 4 p_2$ and "
                 f"${n.rate} p_2 = 6 p_3$.",
             ),
-            (1, f"States 0 to 3 have weights {listed(weights, '.4g')}."),
-            (1, f"By PASTA the share lost is $p_3 = {blocked:#.3g}$."),
+            (
+                1,
+                f"Give state 0 the weight 1, and multiply by ${n.rate}/2$, ${n.rate}/4$ and "
+                f"${n.rate}/6$ in turn. States 0 to 3 then have weights {listed(weights, '.4g')}. "
+                "Each $p_n$ is its state's share of the total weight.",
+            ),
+            (
+                1,
+                "A van is lost if it finds state 3. Poisson arrivals see time averages (PASTA), "
+                f"so the share lost is $p_3 = {weights[3]:.4g} / {sum(weights):.4g} = "
+                f"{blocked:#.3g}$.",
+            ),
         ],
         {**numbered("weight", weights), "blocked": blocked},
     )
     patient = Part(
-        "Suppose instead that every van waits as long as it takes. Extend your weights to find "
-        "the share that wait.",
+        "Suppose instead that every van waits as long as it takes. Extend your solution to the "
+        "states above 3, and find the share of vans that wait.",
         [
             (
                 1,
-                f"From state 3 on, each weight is ${n.rate}/6$ of the one before. This geometric "
-                f"series adds up to {busy_weight:.3f}.",
+                "Only 3 vans can charge at once, so every state above 3 also steps down at rate "
+                f"6. Each further weight is therefore ${n.rate}/6$ of the one before. The weights "
+                f"of states 3 and above form a geometric series, whose sum is ${weights[3]:.4f} / "
+                f"(1 - {n.rate}/6) = {busy_weight:.3f}$.",
             ),
-            (1, f"Its share of the total weight is {delayed:.3f}. Follow through."),
+            (
+                1,
+                "A van waits if it finds one of these states. States 0 to 2 weigh "
+                f"{sum(weights[:3]):.3f} together, so the share that wait is ${busy_weight:.3f} / "
+                f"({sum(weights[:3]):.3f} + {busy_weight:.3f}) = {delayed:.3f}$. Follow through.",
+            ),
         ],
         {"busy weight": busy_weight, "delayed": delayed},
     )
@@ -65,21 +84,32 @@ def van_chargers(n: Numbers) -> Posed:
         f"gives up after an exponential time with a mean of {n.patience} minutes. What share of "
         "all vans leave without a charge?",
         [
-            (1, rf"$\theta = {theta}$ an hour, so $d_4 = {deaths[0]}$ and $d_5 = {deaths[1]}$."),
             (
                 1,
-                f"States 4 and 5 have weights {fourth:.4f} and {fifth:.4f}, so "
-                f"$p_5 = {turned_away:.4f}$ find no room.",
+                rf"Each waiting driver gives up at rate $\theta = 60/{n.patience} = {theta}$ an "
+                "hour. State 4 has 1 van waiting and state 5 has 2, so they step down at rates "
+                rf"$d_4 = 6 + \theta = {deaths[0]}$ and $d_5 = 6 + 2\theta = {deaths[1]}$.",
             ),
             (
                 1,
-                f"$E[Q] = p_4 + 2 p_5 = {queue:.4f}$, so a share "
-                rf"$\theta E[Q] / \lambda = {gave_up:.4f}$ give up.",
+                rf"State 4 has weight ${weights[3]:.4f} \times {n.rate}/{deaths[0]} = "
+                rf"{fourth:.4f}$, and state 5 has ${fourth:.4f} \times {n.rate}/{deaths[1]} = "
+                f"{fifth:.4f}$. The 6 weights add up to {total:.3f}. A van finds no room in state "
+                f"5, which has probability $p_5 = {fifth:.4f} / {total:.3f} = {turned_away:.4f}$.",
             ),
             (
                 1,
-                f"In all, a share {lost:#.3g} leave without a charge. Give full marks for 1 less "
-                "the rate of finished charges over the arrival rate. Follow through.",
+                f"The mean number waiting is $E[Q] = p_4 + 2 p_5 = {fourth / total:.4f} + 2 "
+                rf"\times {turned_away:.4f} = {queue:.4f}$. So $\theta E[Q]$ drivers give up in "
+                rf"an hour, out of the {n.rate} who come. That is a share of ${theta} \times "
+                f"{queue:.4f} / {n.rate} = {gave_up:.4f}$.",
+            ),
+            (
+                1,
+                f"No van is lost in both ways, so a share ${turned_away:.4f} + {gave_up:.4f} = "
+                f"{lost:#.3g}$ leave without a charge. Another way earns full marks too: find the "
+                "rate of finished charges, divide it by the arrival rate, and subtract the result "
+                "from 1. Follow through.",
             ),
         ],
         {
@@ -97,8 +127,9 @@ def van_chargers(n: Numbers) -> Posed:
         [
             (
                 1,
-                "That of (a). Erlang B is insensitive: it depends on the service time only "
-                "through its mean.",
+                "The share in (a) stays the same. That model is Erlang B, which is insensitive: "
+                "it depends on the service time only through its mean. This is not true once vans "
+                "can wait.",
             )
         ],
     )
@@ -134,7 +165,8 @@ def engineers_line(n: Numbers) -> Posed:
     assert level[needed - 1] < 0.79 and level[needed] > 0.81
     assert needed < best and min(cost[best - 1], cost[best + 1]) > cost[best] + 0.08
     wait = 180 * delay[needed] / (needed - n.load)
-    costs = [cost[s] for s in range(needed, best + 2)]
+    compared = range(needed, best + 2)
+    queues, costs = [queue[s] for s in compared], [WAGE * cost[s] for s in compared]
     saving = WAGE * (cost[needed] - cost[best])
     stem = paragraphs(
         f"A lift company's engineers ring a support line, as a Poisson process of {20 * n.load} "
@@ -148,20 +180,37 @@ def engineers_line(n: Numbers) -> Posed:
         [
             (
                 1,
-                f"The load is $a = {n.load}$ erlangs, so the service level is "
-                f"$1 - E_C e^{{-(s - {n.load}) 20/180}}$.",
+                rf"In minutes, $\mu = 1/3$ and the load is $a = {20 * n.load} \times 3/60 = "
+                rf"{n.load}$ erlangs. So $s\mu - \lambda = (s - {n.load})/3$, and with $w = 1/3$ "
+                f"the service level is $1 - E_C e^{{-(s - {n.load})/9}}$.",
             ),
-            (1, f"With {needed - 1} agents it is {level[needed - 1]:.3f}, which fails."),
-            (1, f"With {needed} it is {level[needed]:.3f}, so {needed} agents are needed."),
+            (
+                1,
+                f"With {needed - 1} agents it is $1 - {delay[needed - 1]:.4f} "
+                f"e^{{-{needed - 1 - n.load}/9}} = {level[needed - 1]:.3f}$, which fails.",
+            ),
+            (
+                1,
+                f"With {needed} it is $1 - {delay[needed]:.4f} e^{{-{needed - n.load}/9}} = "
+                f"{level[needed]:.3f}$, so {needed} agents are needed.",
+            ),
         ],
         {"level below": level[needed - 1], "level": level[needed], "needed": needed},
     )
     little = Part(
-        "With that many agents, find the mean wait in seconds, and the mean number of engineers "
-        "waiting.",
+        "With that many agents, find the mean wait of all callers, in seconds. Find also the mean "
+        "number of engineers waiting.",
         [
-            (1, rf"$E[W] = E_C / (s\mu - \lambda) = {wait:.1f}$ seconds."),
-            (1, rf"By Little's law, $E[Q] = \lambda E[W] = {queue[needed]:.3f}$. Follow through."),
+            (
+                1,
+                rf"$E[W] = E_C / (s\mu - \lambda) = {delay[needed]:.4f} \times 180 / "
+                f"{needed - n.load} = {wait:.1f}$ seconds.",
+            ),
+            (
+                1,
+                rf"By Little's law, $E[Q] = \lambda E[W] = {20 * n.load} \times {wait:.2f} / 3600 "
+                f"= {queue[needed]:.3f}$. Follow through.",
+            ),
         ],
         {"wait": wait, "queue": queue[needed]},
     )
@@ -172,17 +221,27 @@ def engineers_line(n: Numbers) -> Posed:
         [
             (
                 1,
-                f"In agents' wages, an hour costs $s + {n.ratio} E[Q]$, where "
-                "$E[Q] = E_C a / (s - a)$. Accept the same in pounds.",
+                f"In pounds, an hour costs ${WAGE} s + {WAGE * n.ratio} E[Q]$, where $E[Q] = E_C "
+                "a / (s - a)$. Accept the same in agents' wages.",
             ),
             (
                 2,
-                f"For {needed} to {best + 1} agents this is {listed(costs, '.2f')}, so {best} is "
-                "cheapest. Give 1 mark if the cost is not shown to rise again.",
+                f"For {needed} to {best + 1} agents, $E[Q]$ is {listed(queues, '.4f')}. The costs "
+                f"are {listed(costs, '.2f')} pounds, so {best} is cheapest. Give only 1 mark if "
+                "the cost is not shown to rise again.",
             ),
-            (1, f"It saves about £{saving:.2f} an hour. Follow through."),
+            (
+                1,
+                f"It saves ${costs[0]:.2f} - {costs[-2]:.2f}$, or about £{saving:.2f} an hour. "
+                "Follow through.",
+            ),
         ],
-        {**numbered("cost", costs), "cheapest": best, "saving": saving},
+        {
+            **numbered("queue", queues),
+            **numbered("cost", costs),
+            "cheapest": best,
+            "saving": saving,
+        },
     )
     moral = Part(
         "Say in a sentence why 80/20 is the wrong target for this line.",
@@ -208,7 +267,8 @@ def check_engineers_line(n: Numbers) -> dict[str, float]:
         "needed": needed,
         "wait": queue[needed] * 3600 / (20 * n.load),
         "queue": queue[needed],
-        **numbered("cost", [pounds[s] / WAGE for s in range(needed, best + 2)]),
+        **numbered("queue", [queue[s] for s in range(needed, best + 2)]),
+        **numbered("cost", [pounds[s] for s in range(needed, best + 2)]),
         "cheapest": best,
         "saving": pounds[needed] - pounds[best],
     }
@@ -225,6 +285,8 @@ def council_desks(n: Numbers) -> Posed:
     needed = round_up(cover)
     exact = lk.required_servers(load, 0.2)
     assert abs(exact - needed) <= 1
+    desk_beta = (each - n.load) / math.sqrt(n.load)
+    by_desk_beta = math.ceil(load + desk_beta * math.sqrt(load))
     extra = claimed - needed
     stem = paragraphs(
         f"A county has {n.desks} help desks. Each takes a steady Poisson stream of {12 * n.load} "
@@ -258,31 +320,34 @@ def council_desks(n: Numbers) -> Posed:
             (1, r"Use the square-root rule, $a + \beta \sqrt a$."),
             (
                 1,
-                r"For 20% to wait, the Halfin-Whitt table gives $\beta = 1.06$. The normal "
-                "quantile does not earn this mark.",
+                r"For 20% to wait, the Halfin-Whitt table gives $\beta = 1.06$. Accept one desk's "
+                rf"own $\beta = {each - n.load} / \sqrt{{{n.load}}} = {desk_beta:.2f}$. The "
+                "normal quantile, 0.842, does not earn this mark.",
             ),
             (
                 2,
                 rf"${load} + 1.06 \sqrt{{{load}}} = {cover:.1f}$ (1 mark), so {needed} agents (1 "
-                f"mark). Exact Erlang C gives {exact}. A student who carries over one desk's "
-                r"$\beta$ loses only the mark for the table.",
+                f"mark). Accept {exact} from exact Erlang C, or {by_desk_beta} from one desk's "
+                r"$\beta$.",
             ),
         ],
-        {"each": each, "needed": needed, "exact": exact},
+        {"each": each, "needed": needed, "exact": exact, "by desk's beta": by_desk_beta},
     )
     price = Part(
-        "Find the share of time that an agent works under each plan. What would the error cost "
-        "a year?",
+        "Find the share of time that an agent works, under the analyst's plan and under yours. "
+        "What would the error cost a year?",
         [
             (
                 1,
-                f"The utilisation $a/s$ is {load / claimed:.0%} under the analyst's plan, and "
-                f"{load / needed:.0%} under the mended one.",
+                f"The utilisation $a/s$ is ${load}/{claimed}$, or {load / claimed:.1%}, under the "
+                f"analyst's plan. It is ${load}/{needed}$, or {load / needed:.1%}, under the "
+                "mended one.",
             ),
             (
                 2,
-                f"There are {extra} agents too many (1 mark), who cost £{extra * YEARLY_COST:,} "
-                "a year (1 mark). Follow through.",
+                f"There are ${claimed} - {needed} = {extra}$ agents too many (1 mark). At "
+                f"£{YEARLY_COST:,} each, they cost £{extra * YEARLY_COST:,} a year (1 mark). "
+                "Follow through.",
             ),
         ],
         {
@@ -308,6 +373,9 @@ def check_council_desks(n: Numbers) -> dict[str, float]:
         "each": each,
         "needed": needed,
         "exact": erlang_staff(load),
+        "by desk's beta": fewest(
+            lambda s: (s - load) ** 2 >= n.desks * (each - n.load) ** 2, above=load
+        ),
         "claimed use": n.load / each,
         "use": load / needed,
         "extra": extra,
@@ -353,7 +421,8 @@ def takeaway_orders(n: Numbers) -> Posed:
         ],
     )
     mend = Part(
-        "Mend the analysis, with a figure for each number of agents.",
+        "Mend the analysis. Choose a better measure of the service, and find it for each number "
+        "of agents.",
         [
             (
                 2,
@@ -362,8 +431,9 @@ def takeaway_orders(n: Numbers) -> Posed:
             ),
             (
                 2,
-                f"That is {shares[0]:.1%} with {now} agents, and {shares[1]:.1%} with {cut} (1 "
-                "mark each). Accept the same as calls or pounds an hour.",
+                f"With {now} agents that is ${waits[0]:.2f}/{n.patience}$, or {shares[0]:.1%}. "
+                f"With {cut} it is ${waits[1]:.2f}/{n.patience}$, or {shares[1]:.1%} (1 mark "
+                "each). Accept the same as calls or pounds an hour, or the shares answered.",
             ),
         ],
         {**numbered("wait", waits), **numbered("share", shares)},
@@ -371,12 +441,20 @@ def takeaway_orders(n: Numbers) -> Posed:
     price = Part(
         "How much an hour would the chain gain or lose in all by taking the advice?",
         [
-            (1, f"The cut loses {lost:.1f} more orders an hour."),
-            (1, f"They would have earned £{lost * ORDER_PROFIT:.0f}."),
             (
                 1,
-                f"After the £{wages} saved, the chain loses about £{loss:.0f} an hour. Follow "
-                "through.",
+                rf"The cut loses ${calls} \times ({shares[1]:.4f} - {shares[0]:.4f}) = "
+                f"{lost:.1f}$ more orders an hour.",
+            ),
+            (
+                1,
+                f"At £{ORDER_PROFIT} each, they would have earned about "
+                f"£{lost * ORDER_PROFIT:.0f}.",
+            ),
+            (
+                1,
+                f"The cut saves £{wages} in wages, so the chain loses ${lost * ORDER_PROFIT:.0f} "
+                f"- {wages}$, or about £{loss:.0f} an hour. Follow through.",
             ),
         ],
         {"orders lost": lost, "earnings lost": lost * ORDER_PROFIT, "loss": loss},

@@ -35,8 +35,9 @@ def cinema_kiosk(n: Numbers) -> Posed:
             (1, "The death rates are $d_1 = 0.5$ and $d_2 = d_3 = 1$ a minute."),
             (
                 2,
-                rf"$f_n = \lambda p_n - d_{{n+1}} p_{{n+1}}$ gives {listed(flows, '.3f')} a "
-                "minute. Give 1 mark for any two.",
+                r"Use $f_n = \lambda p_n - d_{n+1} p_{n+1}$, with $p_4 = 0$. For example, $f_0 = "
+                rf"{n.rate} \times {chances[0]} - 0.5 \times {chances[1]}$. The flows are "
+                f"{listed(flows, '.3f')} a minute. Give 1 mark for any two.",
             ),
         ],
         numbered("flow", flows),
@@ -47,16 +48,23 @@ def cinema_kiosk(n: Numbers) -> Posed:
         [
             (
                 2,
-                f"Each $p_n$ gains $h (f_{{n-1}} - f_n)$ (1 mark). States 0 to 4 then have "
-                f"{listed(later, '.3f')} (1 mark).",
+                "Each $p_n$ gains $h (f_{n-1} - f_n)$ (1 mark). The slopes $f_{n-1} - f_n$ of "
+                f"states 0 to 4 are {listed(slopes, '.3f')}. The new probabilities are "
+                f"{listed(later, '.3f')} (1 mark, which needs state 4).",
             ),
             (
                 1,
-                rf"An arrival waits if $N \ge 2$. The chance falls from {delay_now:g} to "
-                f"{delay_later:.3f}. Follow through.",
+                rf"An arrival waits if $N \ge 2$. The chance falls from ${chances[2]} + "
+                f"{chances[3]} = {delay_now:g}$ to $1 - {later[0]:.3f} - {later[1]:.3f} = "
+                f"{delay_later:.3f}$. Follow through.",
             ),
         ],
-        {**numbered("later", later), "delay at noon": delay_now, "delay later": delay_later},
+        {
+            **numbered("slope", slopes),
+            **numbered("later", later),
+            "delay at noon": delay_now,
+            "delay later": delay_later,
+        },
     )
     shortcut = Part(
         "With a fixed number $s$ of clerks, show from the forward equations that "
@@ -75,11 +83,12 @@ def cinema_kiosk(n: Numbers) -> Posed:
         ],
     )
     moral = Part(
-        f"At the new arrival rate, Erlang C gives {steady:.3f}. Why is this so far from your "
-        "answers to (b)? What will the net flows be once it is right?",
+        f"At the new arrival rate, Erlang C gives a chance of waiting of {steady:.3f}. Why is "
+        "this so far from your answers to (b)? If that arrival rate goes on for a long time, what "
+        "values do the net flows approach?",
         [
             (1, "Erlang C is for the steady state, but customers from the rush are still there."),
-            (1, "They will all be 0, which gives the balance equations."),
+            (1, "They all approach 0, which gives the balance equations of the steady state."),
         ],
     )
     return Posed(stem, [net_flows, step, shortcut, moral])
@@ -91,6 +100,7 @@ def check_cinema_kiosk(n: Numbers) -> dict[str, float]:
     later = start + slopes / 5
     return {
         **numbered("flow", -np.cumsum(slopes)[:4]),
+        **numbered("slope", slopes),
         **numbered("later", later),
         "delay at noon": 1 - start[:2].sum(),
         "delay later": 1 - later[:2].sum(),
@@ -108,8 +118,7 @@ def video_advice(n: Numbers) -> Posed:
     stem = paragraphs(
         "A bank gives advice by video. Sessions are exponential, with a mean of 30 minutes. "
         "Customers come as an NHPP, whose rate has been falling in a straight line for many "
-        f"hours. It drops by {n.fall} customers an hour in each hour, and at 16:00 it is "
-        f"{n.rate} an hour.",
+        f"hours. The rate is {n.rate + n.fall} an hour at 15:00, and {n.rate} an hour at 16:00.",
         r"At most 20% of customers may wait. The table gives the fewest advisers $s^\ast(a)$ who "
         "meet this target in steady state.",
         table(["Load $a$", *staff], [r"$s^\ast(a)$", *staff.values()]),
@@ -120,19 +129,19 @@ def video_advice(n: Numbers) -> Posed:
         [
             (
                 1,
-                r"$m(t) = E[\lambda(t - S_e)] E[S]$. For a straight line, "
-                r"$E[\lambda(t - S_e)] = \lambda(t - E[S_e])$.",
+                r"$m(t) = E[\lambda(t - S_e)] E[S]$. For a straight line, $E[\lambda(t - S_e)] = "
+                r"\lambda(t - E[S_e])$. Accept the sheet's formula for a parabola, with $b_2 = 0$.",
             ),
             (
                 1,
-                "An exponential time has $E[S^2] = 2 E[S]^2$, so $E[S_e] = E[S]$. Accept the "
-                "lack of memory, or direct integration for both marks.",
+                "An exponential time has $E[S^2] = 2 E[S]^2$, so $E[S_e] = E[S]$. Accept the lack "
+                "of memory as the reason. Direct integration earns both marks.",
             ),
         ],
     )
     plans = Part(
         "How many advisers does PSA give at 16:00? How many does MOL give? Say in a sentence "
-        "who makes up the difference in load.",
+        "which customers explain the difference between the two loads.",
         [
             (
                 1,
@@ -141,8 +150,9 @@ def video_advice(n: Numbers) -> Posed:
             ),
             (
                 2,
-                f"MOL uses the rate at 15:30, so $m = {offered}$ (1 mark). It gives "
-                f"{staff[offered]} advisers, or {short} more (1 mark).",
+                rf"MOL uses the rate at 15:30, so $m = {n.rate + n.fall // 2} \times 0.5 = "
+                f"{offered}$ (1 mark). It gives {staff[offered]} advisers, which is {short} more "
+                "than PSA (1 mark).",
             ),
             (1, "Customers who came when the rate was higher, and are still in their sessions."),
         ],
@@ -161,18 +171,20 @@ def video_advice(n: Numbers) -> Posed:
         [
             (
                 1,
-                f"Both have a load of {load}, whose square root is {root:.2f}. Both loads fall "
-                f"by {n.fall / 2:g} erlangs an hour.",
+                rf"The phone load is ${10 * n.rate} \times 3/60 = {load}$, the same as the video "
+                rf"load, and $\sqrt{{{load}}} = {root:.2f}$. Both loads fall by ${n.fall} \times "
+                f"0.5 = {n.fall / 2:g}$ erlangs an hour.",
             ),
             (
                 1,
-                f"In one video session the load changes by {lag_error}, or "
-                f"{lag_error / root:.2f} times the root. PSA is not good enough.",
+                rf"In one video session the load changes by ${n.fall / 2:g} \times 30/60 = "
+                f"{lag_error}$, or {lag_error / root:.2f} times the root. PSA is not good enough. "
+                "Accept the root of the MOL load.",
             ),
             (
                 1,
-                f"In one call it changes by {phone_error:g}, or {phone_error / root:.2f} times "
-                "the root. PSA is good enough.",
+                rf"In one call it changes by ${n.fall / 2:g} \times 3/60 = {phone_error:g}$, or "
+                f"{phone_error / root:.2f} times the root. PSA is good enough.",
             ),
         ],
         {
@@ -230,6 +242,10 @@ def taxi_line(n: Numbers) -> Posed:
     def overall(agents: int) -> float:
         return (low * level(agents, low) + high * level(agents, high)) / (low + high)
 
+    def working(agents: int) -> str:
+        quiet, busy = level(agents, low), level(agents, high)
+        return rf"$({low} \times {quiet:.3f} + {high} \times {busy:.3f}) / {low + high}$"
+
     calculator, worst = (
         lk.required_servers(load, service_level=0.8, within=20 / 180) for load in (middle, high)
     )
@@ -253,27 +269,36 @@ def taxi_line(n: Numbers) -> Posed:
         ),
     )
     usual = Part(
-        "An Erlang calculator staffs for the half hour's mean load. How many agents does it "
-        "give? What share of the half hour's callers do they really answer in time?",
+        "An Erlang calculator staffs for the half hour's mean load. How many agents does it give? "
+        "What share of the half hour's callers do these agents really answer in time?",
         [
-            (1, f"At the mean load of {middle}, it gives {calculator} agents."),
+            (
+                1,
+                f"At the mean load of {middle}, the first entry above 0.8 is "
+                f"{level(calculator, middle):.3f}, so it gives {calculator} agents.",
+            ),
             (1, f"Weight the two quarters by their callers, in the ratio {low} to {high}."),
             (
                 1,
-                f"The share is {overall(calculator):.1%}, which misses the target. Accept a "
-                "difference of 0.1 point from rounding.",
+                f"The share is {working(calculator)}, or {overall(calculator):.1%}, which misses "
+                "the target. Accept a difference of 0.1 point from the table's rounding.",
             ),
         ],
         {"calculator": calculator, "its share": overall(calculator)},
     )
     why = Part(
-        "Give two reasons why this share is below the one that the calculator promises.",
+        "This share is below the table's figure for the same agents at a steady load of "
+        f"{middle}. Give two reasons, using the rows for the two quarters.",
         [
             (
                 1,
                 "The service level bends: the busy quarter loses more than the quiet one can gain.",
             ),
-            (1, "More callers ring in the busy quarter, so it counts for more."),
+            (
+                1,
+                "More callers ring in the busy quarter, so it counts for more. The lag earns no "
+                "mark, as each quarter is treated as a steady state.",
+            ),
         ],
     )
     holds = Part(
@@ -282,11 +307,16 @@ def taxi_line(n: Numbers) -> Posed:
         [
             (
                 2,
-                f"On average: {average - 1} agents give {overall(average - 1):.1%} and {average} "
-                f"give {overall(average):.1%} (1 mark), so {average} (1 mark). Follow through "
-                "from equal weights in (a).",
+                f"On average, {average - 1} agents give {working(average - 1)}, or "
+                f"{overall(average - 1):.1%}. With {average} it is {working(average)}, or "
+                f"{overall(average):.1%} (1 mark). So {average} are needed (1 mark). Follow "
+                "through from equal weights in (a).",
             ),
-            (1, f"At the worst moment, the load of {high} needs {worst} agents."),
+            (
+                1,
+                f"The worst moment has a load of {high}. The first entry above 0.8 in that row is "
+                f"{level(worst, high):.3f}, for {worst} agents.",
+            ),
         ],
         {
             "share below": overall(average - 1),
@@ -296,14 +326,19 @@ def taxi_line(n: Numbers) -> Posed:
         },
     )
     choose = Part(
-        "Under the plan that holds the target on average, what chance has a caller at 22:50 of "
-        "an answer in time? Which of the two promises would suit an ambulance line, and why?",
+        "Under the plan that holds the target on average, what is the chance that a caller at "
+        "22:50 is answered in time? Which of the two plans in (c) would suit an ambulance line, "
+        "and why?",
         [
-            (1, f"From the table, {level(average, high):.3f}. Follow through."),
             (
                 1,
-                "The worst moment, because each caller is owed the same chance whenever they "
-                "ring. The mark needs the reason.",
+                f"At 22:50 the load is {high}, so with {average} agents the table gives "
+                f"{level(average, high):.3f}. Follow through.",
+            ),
+            (
+                1,
+                "The plan for the worst moment, because each caller is owed a good chance "
+                "whenever they ring. The mark needs the reason.",
             ),
         ],
         {"late caller": level(average, high)},
@@ -345,7 +380,7 @@ def power_cut(n: Numbers) -> Posed:
         "An energy firm has 160 agents all day, and its calls last 4 minutes on average. Calls "
         f"usually come at {n.usual:,} an hour. In a planned power cut, from 10:00 to 10:30, they "
         f"will come at {n.rush:,} an hour. Nobody hangs up.",
-        f"Every caller who meets a backlog gets a £{VOUCHER} voucher. Treat the calls as a "
+        f"Every caller who has to wait gets a £{VOUCHER} voucher. Treat the calls as a "
         "fluid, with every agent busy and no backlog at 10:00.",
         analysis(
             f"The capacity is {CAPACITY:,} calls an hour, so the cut overloads the centre. The "
@@ -361,8 +396,9 @@ def power_cut(n: Numbers) -> Posed:
             (1, "The analyst says that service is normal as soon as the rush ends."),
             (
                 2,
-                "The backlog is still there at 10:30, and later callers queue behind it (1 "
-                "mark). Only the spare capacity clears it, as new calls keep coming (1 mark).",
+                "The backlog is still there at 10:30 (1 mark). Later callers queue behind it, so "
+                "they wait too (1 mark). Accept for the second mark: only the spare capacity "
+                "clears it.",
             ),
         ],
     )
@@ -371,8 +407,16 @@ def power_cut(n: Numbers) -> Posed:
         [
             (1, f"The spare capacity is ${CAPACITY} - {n.usual} = {spare}$ calls an hour."),
             (1, f"The backlog clears in ${backlog}/{spare} = {clearing:g}$ hours from 10:30."),
-            (1, f"In that time {missed:,.0f} more callers ring, and all meet the backlog."),
-            (1, f"So {claimed + missed:,.0f} callers get a voucher."),
+            (
+                1,
+                rf"In that time ${n.usual} \times {clearing:g} = {missed:.0f}$ more callers ring, "
+                "and all of them wait.",
+            ),
+            (
+                1,
+                f"So ${claimed} + {missed:.0f} = {claimed + missed:.0f}$ callers get a voucher. "
+                "Follow through.",
+            ),
         ],
         {
             "backlog": backlog,
@@ -384,15 +428,20 @@ def power_cut(n: Numbers) -> Posed:
         },
     )
     price = Part(
-        "By how much is the analyst's budget out? Also find the total time that callers spend "
-        "in the backlog, in caller-hours.",
+        "How far is the analyst's budget from the right one? Also find the total time that "
+        "callers spend in the backlog, in caller-hours.",
         [
-            (1, f"It is £{VOUCHER * missed:,.0f} too small."),
+            (
+                1,
+                f"It leaves out {missed:,.0f} vouchers at £{VOUCHER} each, so it is "
+                f"£{VOUCHER * missed:,.0f} too small. Follow through.",
+            ),
             (
                 2,
-                f"The time is the area under the backlog: a triangle of height {backlog} and "
-                f"base {0.5 + clearing:g} hours (1 mark). That is "
-                f"{backlog * (0.5 + clearing) / 2:.0f} caller-hours (1 mark). Follow through.",
+                f"The time is the area under the backlog: a triangle of height {backlog} and base "
+                f"$0.5 + {clearing:g} = {0.5 + clearing:g}$ hours (1 mark). That is ${backlog} "
+                rf"\times {0.5 + clearing:g} / 2 = {backlog * (0.5 + clearing) / 2:.0f}$ "
+                "caller-hours (1 mark). Follow through.",
             ),
         ],
         {"shortfall": VOUCHER * missed, "caller-hours": backlog * (0.5 + clearing) / 2},

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -19,10 +20,19 @@ def root_mean_square(errors: list[float]) -> float:
     return math.sqrt(sum(error**2 for error in errors) / len(errors))
 
 
+def rmse_working(errors: Sequence[float], form: str = "g") -> str:
+    """The sum behind an RMSE, as maths."""
+    squares = " + ".join(f"{abs(error):{form}}^2" for error in errors)
+    return rf"\sqrt{{({squares}) / {len(errors)}}}"
+
+
 def pharmacy_forecast(n: Numbers) -> Posed:
     products = sum(x * y for x, y in itertools.pairwise(n.training))
     squares = sum(x**2 for x in n.training[:-1])
     slope = products / squares
+    terms = " + ".join(f"({x})({y})" for x, y in itertools.pairwise(n.training))
+    square_terms = " + ".join(str(x**2) for x in n.training[:-1])
+    forecasts = [slope * x for x in n.later[:-1]]
     errors = [y - slope * x for x, y in itertools.pairwise(n.later)]
     model, plain = root_mean_square(errors), root_mean_square(n.later[1:])
     assert model < 0.8 * plain
@@ -40,10 +50,15 @@ def pharmacy_forecast(n: Numbers) -> Posed:
         [
             (
                 1,
-                r"The derivative is $-2 \sum x_i y_i + 2 \phi \sum x_i^2$, which is 0 at the "
-                r"stated $\phi$.",
+                r"Multiplied out, the sum is $\sum y_i^2 - 2 \phi \sum x_i y_i + \phi^2 \sum "
+                r"x_i^2$. Its derivative with respect to $\phi$ is $-2 \sum x_i y_i + 2 \phi \sum "
+                r"x_i^2$. Setting this to 0 and solving gives the stated $\phi$.",
             ),
-            (1, r"This is a minimum, because the coefficient of $\phi^2$ is $\sum x_i^2 \gt 0$."),
+            (
+                1,
+                r"The coefficient of $\phi^2$ is $\sum x_i^2 \gt 0$, so the sum is a parabola "
+                "that opens upwards. The point that we found is therefore its minimum.",
+            ),
         ],
     )
     fit = Part(
@@ -51,35 +66,52 @@ def pharmacy_forecast(n: Numbers) -> Posed:
         [
             (
                 1,
-                rf"There are 4 pairs of a day and the next. They give $\sum x_i y_i = {products}$ "
-                rf"and $\sum x_i^2 = {squares}$.",
+                "Pair each day's excess $x_i$ with the next day's, $y_i$. The 5 days make 4 "
+                rf"pairs, because day 5 has no next day. They give $\sum x_i y_i = {terms} = "
+                rf"{products}$ and $\sum x_i^2 = {square_terms} = {squares}$.",
             ),
-            (1, rf"$\phi = {slope:.3f}$."),
+            (
+                1,
+                rf"By (a), $\phi = {products}/{squares} = {slope:.3f}$. This is the share of an "
+                "excess that we expect to last until the next day.",
+            ),
         ],
         {"products": products, "squares": squares, "slope": slope},
     )
     judge = Part(
-        f"Weeks later, 4 days in a row have excesses of {listed(n.later)} per cent. Forecast "
-        "each of the last 3 from the day before, and find the RMSE. Do the same for the weekday "
-        "mean. Which wins, and why are these days a fairer test than the training days?",
+        f"Weeks later, 4 days in a row have excesses of {listed(n.later)} per cent. Forecast each "
+        "of the last 3 excesses from the day before, and find the RMSE in percentage points. A "
+        "simpler method always forecasts the weekday's mean. Find its RMSE on the same 3 days. "
+        "Which method wins, and why are these days a fairer test than the training days?",
         [
             (
                 2,
-                f"AR(1) has errors of {listed(errors, '.2f')} (1 mark), so its RMSE is "
-                f"{model:.2f} points (1 mark). Follow through.",
+                f"AR(1) multiplies the previous day's excess by {slope:.3f}, so it forecasts "
+                f"{listed(forecasts, '.2f')}. Subtracting these from the real "
+                f"{listed(n.later[1:])} gives errors of {listed(errors, '.2f')} (1 mark). Its "
+                f"RMSE is ${rmse_working(errors, '.2f')} = {model:.2f}$ points (1 mark). Follow "
+                "through.",
             ),
             (
                 1,
-                f"The weekday mean forecasts an excess of 0. Its RMSE is {plain:.2f} points, so "
-                "AR(1) wins.",
+                "The weekday's mean has an excess of 0, so the simpler method's errors are the "
+                f"excesses themselves. Its RMSE is ${rmse_working(n.later[1:])} = {plain:.2f}$ "
+                "points. That is larger, so AR(1) wins.",
             ),
             (
                 1,
-                "On the training days AR(1) could not lose, as least squares was free to choose "
-                r"$\phi = 0$. Accept: a model is flattered by the days that it was fitted to.",
+                "A model looks too good on the days that it was fitted to, and these later days "
+                "played no part in the fit. On the training days AR(1) could not lose, because "
+                r"least squares was free to choose $\phi = 0$, which is the simpler method. "
+                "Either reason earns the mark.",
             ),
         ],
-        {**numbered("error", errors), "model": model, "plain": plain},
+        {
+            **numbered("forecast", forecasts),
+            **numbered("error", errors),
+            "model": model,
+            "plain": plain,
+        },
     )
     ahead = Part(
         f"The last of those days is a Tuesday. Thursdays have a mean of {THURSDAY_MEAN:,} "
@@ -87,10 +119,15 @@ def pharmacy_forecast(n: Numbers) -> Posed:
         [
             (
                 1,
-                rf"Two days ahead, the excess is $\phi^2 \times {n.later[-1]} = {excess:.2f}$ per "
+                r"Thursday is 2 days ahead, and each day keeps a share $\phi$ of the excess. So "
+                rf"the forecast excess is ${slope:.4f}^2 \times {n.later[-1]} = {excess:.2f}$ per "
                 "cent.",
             ),
-            (1, f"That makes about {forecast:,.0f} orders. Follow through."),
+            (
+                1,
+                rf"Adding this to Thursday's mean gives ${THURSDAY_MEAN} \times "
+                f"{1 + excess / 100:.4f}$, or about {forecast:,.0f} orders. Follow through.",
+            ),
         ],
         {"excess": excess, "forecast": forecast},
     )
@@ -112,6 +149,7 @@ def check_pharmacy_forecast(n: Numbers) -> dict[str, float]:
         "products": -tilt / 2,
         "squares": curvature,
         "slope": slope,
+        **numbered("forecast", later[1:] - errors),
         **numbered("error", errors),
         "model": linalg.norm(errors) / np.sqrt(3),
         "plain": linalg.norm(later[1:]) / np.sqrt(3),
@@ -137,8 +175,9 @@ def parcel_helpline(n: Numbers) -> Posed:
         f"{listed(n.errors)}.",
     )
     derive = Part(
-        "Let $n$ past misses and the next one be i.i.d. and continuous. Show that the next is "
-        "below the $k$th smallest past miss with probability $k/(n + 1)$.",
+        "A miss is the size of an error, without its sign. Let $n$ past misses and the next one "
+        "be i.i.d. and continuous. Show that the next is below the $k$th smallest past miss with "
+        "probability $k/(n + 1)$.",
         [
             (
                 1,
@@ -147,16 +186,24 @@ def parcel_helpline(n: Numbers) -> Posed:
             (
                 1,
                 "It is below the $k$th smallest of the others exactly when its rank is at most "
-                "$k$.",
+                "$k$. That is $k$ of the $n + 1$ ranks.",
             ),
         ],
     )
     interval = Part(
         "Find an 80% conformal prediction interval for tomorrow's rate.",
         [
-            (1, r"$k = 0.8 \times 15 = 12$."),
-            (1, f"Ignoring signs, the 12th smallest miss is {miss:g}%."),
-            (1, f"The interval is {low:,.0f} to {high:,.0f} calls an hour."),
+            (1, r"There are $n = 14$ misses, so $k = 0.8 \times 15 = 12$."),
+            (
+                1,
+                f"Ignoring signs, the 3 largest are {listed(misses[11:])}. So the 12th smallest "
+                f"is {miss:g}%.",
+            ),
+            (
+                1,
+                rf"The interval is ${n.calls} \times (1 \pm {miss / 100:g})$, or {low:,.0f} to "
+                f"{high:,.0f} calls an hour.",
+            ),
         ],
         {"miss": miss, "low": low, "high": high},
     )
@@ -164,12 +211,16 @@ def parcel_helpline(n: Numbers) -> Posed:
         r"Staff for the top of the interval, by the square-root rule with $\beta = 1$. Shrinkage "
         "is 25%. How many people must be on the rota?",
         [
-            (1, f"The load is {load:.1f} erlangs."),
-            (1, f"Adding its square root and rounding up gives {phones} on the phones."),
+            (1, rf"The load is ${high:g} \times 5/60 = {load:.1f}$ erlangs."),
             (
                 1,
-                f"Dividing by 0.75 and rounding up gives {rota} on the rota. Multiplying by 1.25 "
-                "earns nothing. Follow through.",
+                rf"${load:.1f} + \sqrt{{{load:.1f}}} = {load + math.sqrt(load):.1f}$, so {phones} "
+                "must be on the phones.",
+            ),
+            (
+                1,
+                f"${phones} / 0.75 = {phones / 0.75:.1f}$, so {rota} must be on the rota. "
+                "Multiplying by 1.25 does not earn this mark. Follow through.",
             ),
         ],
         {"load": load, "phones": phones, "rota": rota},
@@ -181,13 +232,15 @@ def parcel_helpline(n: Numbers) -> Posed:
         [
             (
                 1,
-                f"It staffs for about {100 * load:,.0f} erlangs with about {large:,.0f} agents, "
-                f"which is {spare:.1%} above its forecast load. Follow through.",
+                rf"It has ${100 * load:.0f} + \sqrt{{{100 * load:.0f}}}$, or about {large:,.0f} "
+                rf"agents. Its forecast load is ${100 * n.calls} \times 5/60 = "
+                f"{100 * n.calls / 12:.0f}$, so they exceed it by {spare:.1%}. Follow through.",
             ),
             (
                 1,
                 "Chance surges cancel out among many callers, but an error in the rate affects "
-                f"them all at once. So the {miss:g}% stays.",
+                f"them all at once. So the {miss:g}% stays. Accept: the square-root term shrinks "
+                "as a share of the load, but the margin for forecast error does not.",
             ),
         ],
         {"large staff": large, "spare": spare},
@@ -238,7 +291,7 @@ def lifeguard_rota(n: Numbers) -> Posed:
         ),
     )
     programme = Part(
-        "Write the cheapest rota as an integer programme, with $y_1$, $y_2$ and $y_3$ people on "
+        "Write an integer programme for the cheapest rota, with $y_1$, $y_2$ and $y_3$ people on "
         "the early, late and split shifts.",
         [
             (1, r"Minimise $y_1 + y_2 + y_3$, with each $y_j$ in $0, 1, 2, \dots$"),
@@ -250,23 +303,32 @@ def lifeguard_rota(n: Numbers) -> Posed:
         ],
     )
     relaxation = Part(
-        "Add your inequalities to get a lower bound on the number of people. Find a solution of "
-        "the LP relaxation that reaches it.",
+        "Add your inequalities together to get a lower bound on the number of people. Find a "
+        "solution of the LP relaxation that reaches it.",
         [
-            (1, rf"$2(y_1 + y_2 + y_3) \ge {sum(required)}$, so the bound is {bound:g}."),
+            (
+                1,
+                rf"$2(y_1 + y_2 + y_3) \ge {morning} + {afternoon} + {evening} = "
+                f"{sum(required)}$, so the bound is {bound:g}.",
+            ),
             (
                 2,
-                "To reach it, all 3 constraints must be equalities (1 mark). Solving them gives "
-                f"$y = {tuple(relaxed)}$ (1 mark).",
+                "To reach it, all 3 constraints must be equalities (1 mark). Subtract each from "
+                f"the total, as in $y_1 = {bound:g} - {evening}$, to get $y = {tuple(relaxed)}$ "
+                "(1 mark). Give both marks for this solution, however it was found.",
             ),
         ],
         {"bound": bound, **numbered("relaxed", relaxed)},
     )
     whole = Part(
-        "How many people does rounding that solution up take? Find a cheapest real rota, and "
-        "say why none is cheaper.",
+        "Round each $y_j$ of that solution up. How many people does this take? Find a cheapest "
+        "rota in whole numbers, and say why none is cheaper.",
         [
-            (1, f"Rounding up takes {rounded} people. Follow through."),
+            (
+                1,
+                f"Rounding up gives $y = {tuple(map(math.ceil, relaxed))}$, which takes {rounded} "
+                "people. Follow through.",
+            ),
             (
                 1,
                 f"$y = {tuple(rota)}$ covers every period with {sum(rota)}. Accept any other "
@@ -281,9 +343,10 @@ def lifeguard_rota(n: Numbers) -> Posed:
         {"rounded": rounded, "cheapest": sum(rota)},
     )
     replay = Part(
-        "The park aims to have enough lifeguards on at least 4 days in 5. Replayed on 100 later "
-        f"days, its way of planning gives enough on {good_days}. Taking the days as independent, "
-        "does this show that the aim will be met in the long run? Use a standard error.",
+        "The park aims to have enough lifeguards on at least 4 days in 5. Its way of planning is "
+        f"replayed on 100 later days, and gives enough on {good_days} of them. Take the days as "
+        "independent. Can we tell from this whether the aim will be met in the long run? Use a "
+        "standard error.",
         [
             (
                 1,
@@ -293,8 +356,9 @@ def lifeguard_rota(n: Numbers) -> Posed:
             ),
             (
                 1,
-                f"No. The result is only {abs(lead):.2f} standard errors from the aim, which "
-                "could well be chance.",
+                f"No. The result is only ${abs(share - 0.8):.2f} / {error:.2f} = {abs(lead):.2f}$ "
+                "standard errors from the aim, so the long-run share could be on either side of "
+                "it. Accept a 95% interval that contains 0.8.",
             ),
         ],
         {"standard error": error, "lead": lead},
@@ -330,8 +394,8 @@ def clinic_forecasts(n: Numbers) -> Posed:
     cost = MISS_COST * (totals[1] - totals[0])
     stem = paragraphs(
         "A clinic has 2 ways to forecast its daily calls. Method A uses the weekday's mean. "
-        "Method B adds a polynomial of degree 6 in the date. Both were fitted by least squares "
-        "to the 40 working days of weeks 1 to 8. Here is week 9.",
+        "Method B adds a trend to that mean, in the form of a polynomial of degree 6 in the date. "
+        "Both were fitted by least squares to the 40 working days of weeks 1 to 8. Here is week 9.",
         table(
             ["Day", "Mon", "Tue", "Wed", "Thu", "Fri"],
             ["Calls", *CALLS],
@@ -352,31 +416,48 @@ def clinic_forecasts(n: Numbers) -> Posed:
             (1, "The analyst judges the methods on the days to which they were fitted."),
             (
                 2,
-                "B had to fit those days at least as well, since its polynomial could have been "
-                "0 (1 mark). It also fits their accidents, which do not carry over to new days "
-                "(1 mark).",
+                "B is more flexible, so it had to fit those days at least as well (1 mark). It "
+                "also fits their noise, which does not carry over to new days (1 mark). Accept "
+                "overfitting for the second mark.",
             ),
         ],
     )
     mend = Part(
         "Mend the analysis, with a figure for each method. Which should the clinic use?",
         [
-            (1, "Score them out of sample, on week 9."),
-            (1, f"A's errors are {listed(n.plain)}, and its RMSE is {plain:.1f} calls."),
-            (1, f"B's errors are {listed(n.curved)}, and its RMSE is {curved:.1f} calls."),
+            (
+                1,
+                "Score them out of sample, on week 9. Accept the mean size of the errors in place "
+                "of the RMSE.",
+            ),
+            (
+                1,
+                f"A's errors are {listed(n.plain)}. Its RMSE is ${rmse_working(n.plain)} = "
+                f"{plain:.1f}$ calls.",
+            ),
+            (
+                1,
+                f"B's errors are {listed(n.curved)}. Its RMSE is ${rmse_working(n.curved)} = "
+                f"{curved:.1f}$ calls.",
+            ),
             (1, "On this evidence the clinic should use A."),
         ],
         {"plain": plain, "curved": curved},
     )
     price = Part(
-        "What would the error cost in a week like the one in the table?",
+        "What would it cost to follow the analyst's advice in place of yours, in a week like week "
+        "9?",
         [
             (
                 2,
                 f"Ignoring signs, A's errors add up to {totals[0]} calls and B's to {totals[1]} "
                 "(1 mark each).",
             ),
-            (1, f"So B costs £{cost:,} more in the week."),
+            (
+                1,
+                rf"So B costs ${MISS_COST} \times ({totals[1]} - {totals[0]})$, or £{cost:,} more "
+                "in the week. Follow through.",
+            ),
         ],
         {**numbered("total", totals), "cost": cost},
     )

@@ -56,24 +56,33 @@ def zoo_tickets(n: Numbers) -> Posed:
         [
             (
                 1,
-                "The analyst trusts the reading because it gave no error, and so counts each "
-                "row as an arrival.",
+                "The analyst counts each row as an arrival. Accept: the analyst trusts the "
+                "reading because it gave no error.",
             ),
             (
                 2,
-                "A row is a ticket, and one visit to a window may buy several (1 mark). The "
-                "evidence is that rows share a time and a sale number, or that there are fewer "
-                "sales than rows (1 mark).",
+                "A row is a ticket, and one visit to a window may buy several (1 mark). So the "
+                "arrivals and the load are overstated (1 mark). Accept for the second mark the "
+                "evidence that rows share a time and a sale number.",
             ),
         ],
     )
     mend = Part(
         "Mend the analysis. How many clerks are needed?",
         [
-            (1, f"Count sales: ${last} - {FIRST_SALE} + 1 = {n.sales}$."),
-            (1, f"That is {rate:g} an hour."),
-            (1, f"The load is {load:g} erlangs."),
-            (1, f"The rule gives {needed} clerks."),
+            (
+                1,
+                f"Each sale is one arrival, and there are ${last} - {FIRST_SALE} + 1 = "
+                f"{n.sales}$. "
+                "Accept a count that is 1 short.",
+            ),
+            (1, f"That is ${n.sales}/40 = {rate:g}$ an hour."),
+            (1, rf"The load is ${rate:g} \times 3/60 = {load:g}$ erlangs."),
+            (
+                1,
+                rf"${load:g} + \sqrt{{{load:g}}} = {load + math.sqrt(load):.2f}$, so {needed} "
+                "clerks are needed.",
+            ),
         ],
         {"claimed": claimed, "rate": rate, "load": load, "needed": needed},
     )
@@ -83,8 +92,9 @@ def zoo_tickets(n: Numbers) -> Posed:
         [
             (
                 2,
-                f"It wastes {hours} clerk-hours a morning (1 mark), or £{20 * hours * WAGE:,} in "
-                "all (1 mark). Follow through.",
+                rf"It wastes $({claimed} - {needed}) \times 2 = {hours}$ clerk-hours a morning (1 "
+                rf"mark). That costs $20 \times {hours} \times {WAGE}$, or £{20 * hours * WAGE:,} "
+                "in all (1 mark). Follow through.",
             ),
             (
                 1,
@@ -128,6 +138,7 @@ def waits_at_one_desk(arrivals: tuple[int, ...], service: int) -> list[int]:
 def key_cutter(n: Numbers) -> Posed:
     monday, tuesday = (waits_at_one_desk(day, n.service) for day in (MONDAY, n.tuesday))
     waits = monday + tuesday
+    monday_starts, tuesday_starts = np.add(MONDAY, monday), np.add(n.tuesday, tuesday)
     waited = sum(wait > 0 for wait in waits)
     stem = paragraphs(
         "A student watches a key-cutting stall from 09:00 to 10:00 on 2 days. Her sheet has a "
@@ -156,18 +167,31 @@ def key_cutter(n: Numbers) -> Posed:
         "customer, in order of arrival. Over both days, what share of customers wait? What is "
         "the mean wait of all the customers?",
         [
-            (1, f"Monday's waits are {listed(monday)} minutes."),
-            (1, f"Tuesday's are {listed(tuesday)} minutes."),
-            (1, f"So {waited} in 10 wait."),
-            (1, f"The mean wait is {sum(waits) / 10:g} minutes. Follow through."),
+            (
+                1,
+                "Service starts when the customer has come and the worker is free. Monday's "
+                f"starts are at {listed(monday_starts)}, so the waits are {listed(monday)} "
+                "minutes.",
+            ),
+            (
+                1,
+                f"Tuesday's starts are at {listed(tuesday_starts)}, so the waits are "
+                f"{listed(tuesday)} minutes.",
+            ),
+            (1, f"So {waited} of the 10 customers wait, or {waited / 10:.0%}."),
+            (
+                1,
+                f"The mean wait is ${sum(waits)}/10 = {sum(waits) / 10:g}$ minutes. Follow "
+                "through.",
+            ),
         ],
         {**numbered("wait", waits), "waited": waited, "mean wait": sum(waits) / 10},
     )
     features = Part(
         paragraphs(
-            "Later she gets 60 whole days of arrivals, and makes a plan from a Poisson model. "
-            "She runs 4 kinds of day through it. Each row keeps the real features of those "
-            "above.",
+            "Later she gets 60 whole days of arrivals, and makes a plan from a Poisson model. She "
+            "runs 4 kinds of day through the plan. Each row of the table makes one more feature "
+            "of the days real, and simulates the rest.",
             table(
                 ["Kind of day", "Share who wait"],
                 ["Poisson days", "13%"],
@@ -181,8 +205,8 @@ def key_cutter(n: Numbers) -> Posed:
         [
             (
                 1,
-                "Customers bunch within the hour. Nearly all the rise comes when only the times "
-                "are made real.",
+                "Customers bunch within the hour. The share rises by 12 points when the times are "
+                "made real, and by only 1 at each other step.",
             ),
             (
                 1,
@@ -220,6 +244,8 @@ def vet_season(n: Numbers) -> Posed:
     assert sum(march) == 4 * 60 and max(march) < min(may)
     middle = 60 + n.rise / 2
     total = sum((day - middle) ** 2 for day in march + may)
+    squares = " + ".join(f"{(day - middle) ** 2:g}" for day in march + may)
+    march_squares = sum((day - 60) ** 2 for day in march)
     between = 8 * (n.rise / 2) ** 2
     error = statistics.stdev(march) / 2
     margin = Z * math.sqrt(2) * error
@@ -234,19 +260,19 @@ def vet_season(n: Numbers) -> Posed:
             (1, f"The monthly means are 60 and {60 + n.rise}, and the overall mean is {middle:g}."),
             (
                 1,
-                f"About {middle:g}, the totals have a sum of squares of {total:g}. Replaced by "
-                f"their monthly means, they have {between:g}. Accept variances with the same "
-                "divisor.",
+                f"The totals' squared distances from {middle:g} add up to ${squares} = "
+                f"{total:g}$. With each total replaced by its month's mean, they add up to $8 "
+                rf"\times {n.rise / 2:g}^2 = {between:g}$. Accept variances with the same divisor.",
             ),
-            (1, f"The fraction explained is {between / total:.3f}."),
+            (1, f"The fraction explained is ${between:g}/{total:g} = {between / total:.3f}$."),
         ],
         {"middle": middle, "total": total, "between": between, "explained": between / total},
     )
     p_value = 2 / math.comb(8, 4)
     permutation = Part(
-        "A permutation test deals the 8 totals at random, 4 to each month. State its null "
-        "hypothesis. Find its exact p-value by counting the deals, and give your verdict at the "
-        "5% level.",
+        "A permutation test deals the 8 totals at random, 4 to each month, and finds the fraction "
+        "explained by each deal. State its null hypothesis. Find its exact p-value by counting "
+        "the deals, and give your verdict at the 5% level.",
         [
             (
                 1,
@@ -255,32 +281,35 @@ def vet_season(n: Numbers) -> Posed:
             ),
             (
                 2,
-                f"There are {math.comb(8, 4)} ways to choose March's totals (1 mark). The means "
-                "are furthest apart when the 4 smallest share a month, as here. Only this deal "
-                "and its mirror image do that (1 mark).",
+                rf"There are $\binom{{8}}{{4}} = {math.comb(8, 4)}$ ways to choose March's totals "
+                "(1 mark). The fraction is largest when the means are furthest apart, which is "
+                "when the 4 smallest totals share a month. Only 2 deals do that: the real one, "
+                "and the one with the months swapped (1 mark).",
             ),
             (
                 1,
-                f"So the p-value is {p_value:.3f}, and we reject chance. Allow this mark for "
-                "half that value, if the mirror image was missed.",
+                f"So the p-value is $2/{math.comb(8, 4)} = {p_value:.4f}$, and we reject the null "
+                "hypothesis. Allow this mark for half that value, if the swapped deal was missed.",
             ),
         ],
         {"deals": math.comb(8, 4), "p-value": p_value},
     )
     cover = Part(
-        rf"In March the vet planned for a mean of up to March's mean plus ${Z} \sqrt 2$ of its "
-        "standard errors. By how many visits a day did May's mean exceed this? Would many more "
-        "days like March's have helped? Say why.",
+        rf"At the end of March, the vet planned for $\bar x + {Z} \sqrt 2 \cdot \mathrm{{SE}}$ "
+        r"visits a day. Here $\bar x$ is March's mean, and SE is its standard error. How far was "
+        "May's mean above her plan? Would many more days like March's have given a better plan "
+        "for May? Say why.",
         [
             (
                 1,
-                f"March's sample standard deviation is {2 * error:.2f}, so its mean has a "
-                f"standard error of {error:.2f}.",
+                rf"March's sample standard deviation is $\sqrt{{{march_squares}/3}} = "
+                rf"{2 * error:.2f}$, so $\mathrm{{SE}} = {2 * error:.2f} / \sqrt 4 = {error:.2f}$.",
             ),
             (
                 1,
-                f"She planned for {60 + margin:.1f}, and May was {n.rise - margin:.1f} visits a "
-                "day above that.",
+                rf"She planned for $60 + {Z} \sqrt 2 \times {error:.2f} = {60 + margin:.1f}$. "
+                f"May's mean of {60 + n.rise} was {n.rise - margin:.1f} visits a day above that. "
+                "Follow through.",
             ),
             (
                 1,
@@ -341,20 +370,25 @@ def visa_office(n: Numbers) -> Posed:
     )
     standard_error = Part(
         "Find the share who wait, and its standard error. Say in a sentence why the applicants "
-        "must "
-        "not be treated as independent coin tosses.",
+        "must not be treated as independent coin tosses.",
         [
             (
                 1,
-                rf"$\hat p = {sum(waited)}/500 = {share:g}$, so the residuals are "
-                f"{listed(residuals)}.",
+                rf"$\hat p = {sum(waited)}/500 = {share:g}$, so the residuals $K_d - {share:g} "
+                f"Y_d$ are {listed(residuals)}.",
             ),
             (
                 2,
-                f"Their sample standard deviation is {deviation:.2f} (1 mark). Dividing by "
-                rf"$100 \sqrt 5$ gives a standard error of {error:.2f} percentage points (1 mark).",
+                "Their sample standard deviation is "
+                rf"$\sqrt{{{sum(r**2 for r in residuals):g}/4}} = {deviation:.2f}$ (1 mark). "
+                r"Dividing by $\bar Y \sqrt n = 100 \sqrt 5$ gives a standard error of "
+                f"{error / 100:.4f}, or {error:.2f} percentage points (1 mark).",
             ),
-            (1, "Applicants on the same day share its luck, so the sample is of days."),
+            (
+                1,
+                "Applicants on the same day share its luck, so the sample is of days. Accept: one "
+                "queue delays many applicants together.",
+            ),
         ],
         {
             "share": share,
@@ -364,8 +398,9 @@ def visa_office(n: Numbers) -> Posed:
         },
     )
     derive = Part(
-        "Take the standard error as known, and the shares as normal. Show that the share on the "
-        r"next 5 days is below $\hat p + 1.28 \sqrt 2 \cdot \mathrm{SE}$ with probability 0.9.",
+        r"Treat $\hat p$ and the share on the next 5 days as normal random variables, and take "
+        r"the standard error as known. Show that the later share is below $\hat p + 1.28 \sqrt 2 "
+        r"\cdot \mathrm{SE}$ with probability 0.9.",
         [
             (
                 1,
@@ -374,8 +409,8 @@ def visa_office(n: Numbers) -> Posed:
             ),
             (
                 1,
-                "It is normal, so it is below 1.28 of its standard deviations with probability "
-                r"$\Phi(1.28) = 0.9$.",
+                r"The difference is normal, with standard deviation $\sqrt 2 \cdot \mathrm{SE}$. "
+                r"So it is below 1.28 times this with probability $\Phi(1.28) = 0.9$.",
             ),
         ],
     )
@@ -387,18 +422,21 @@ def visa_office(n: Numbers) -> Posed:
                 ["Share who wait (%)", *(p for p, _ in dearer)],
                 ["SE (points)", *(e for _, e in dearer)],
             ),
-            "Which of the 4 plans should the office choose, with a confidence of 0.9?",
+            "Which is the cheapest of the 4 plans that meets the target on the next 5 days, with "
+            "a confidence of 0.9?",
         ),
         [
             (
                 1,
-                f"The plan of 40 has a bound of {bounds[0]:.1f}%, so it fails, although its own "
-                "share is below 20%. Follow through.",
+                rf"The plan of 40 has a bound of ${100 * share:g} + {Z} \sqrt 2 \times "
+                f"{error:.2f} = {bounds[0]:.1f}$ per cent. That is above 20, so it fails. Follow "
+                "through.",
             ),
             (
                 1,
-                f"The dearer plans have bounds of {listed(bounds[1:], '.1f')} per cent. Those "
-                "after the first to pass need not be shown.",
+                "By the same formula, the dearer plans have bounds of "
+                f"{listed(bounds[1:], '.1f')} per cent. Those after the first to pass need not be "
+                "shown.",
             ),
             (1, f"The cheapest that passes has {chosen} clerk-hours."),
         ],

@@ -28,6 +28,7 @@ def day_surgery(n: Numbers) -> Posed:
     observed = april_mean(n)
     long_tail = (sum(EARLY[2:]) + sum(LATE[2:])) / 40
     short_tail = (sum(EARLY[1:]) + sum(LATE[1:])) / 40
+    stays = 2 * 20 * n.session
     pooled = n.session * (long_tail + short_tail)
     early_tail, late_tail = sum(EARLY[2:]) / 20, sum(LATE[1:]) / 20
     separate = n.session * (early_tail + late_tail)
@@ -36,9 +37,9 @@ def day_surgery(n: Numbers) -> Posed:
     left = observed - hindsight
     assert 0 < left < 1.2 * error
     stem = paragraphs(
-        "A day-surgery ward admits patients at exactly 08:00 and 11:00. In March each session "
-        f"had a mean of {n.session} patients. The table counts their stays, over March's 20 "
-        "working days.",
+        "A day-surgery ward admits patients in 2 sessions, at exactly 08:00 and 11:00. In March "
+        f"each session had a mean of {n.session} patients a day. The table gives the number of "
+        "patients with each length of stay, over all March's 20 working days.",
         table(
             ["Stay (hours)", *STAYS],
             ["From 08:00", *(n.session * k for k in EARLY)],
@@ -54,15 +55,17 @@ def day_surgery(n: Numbers) -> Posed:
         [
             (
                 1,
-                rf"The pooled tail has $\bar G(4.5) = {long_tail:g}$ and "
-                rf"$\bar G(1.5) = {short_tail:g}$.",
+                "To be there at 12:30, a patient must stay over 4.5 hours from 08:00, or over 1.5 "
+                r"hours from 11:00. The pooled tail has $\bar G(4.5) = "
+                rf"{long_tail * stays:g}/{stays} = {long_tail:g}$ and $\bar G(1.5) = "
+                f"{short_tail * stays:g}/{stays} = {short_tail:g}$.",
             ),
             (
                 1,
                 f"The prediction is ${n.session}({long_tail:g} + {short_tail:g}) = {pooled:g}$ "
                 "patients.",
             ),
-            (1, f"It is {observed - pooled:g} too low."),
+            (1, f"It is ${observed} - {pooled:g} = {observed - pooled:g}$ too low."),
         ],
         {
             "long tail": long_tail,
@@ -79,14 +82,17 @@ def day_surgery(n: Numbers) -> Posed:
         [
             (
                 2,
-                f"The sessions' own tails are {early_tail:g} at 4.5 hours and {late_tail:g} at "
-                f"1.5 hours (1 mark). They give {separate:g} patients, which explains "
-                f"{separate - pooled:g} (1 mark).",
+                f"The sessions' own tails are ${early_tail * stays / 2:g}/{stays // 2} = "
+                f"{early_tail:g}$ at 4.5 hours and ${late_tail * stays / 2:g}/{stays // 2} = "
+                f"{late_tail:g}$ at 1.5 hours (1 mark). They give ${n.session}({early_tail:g} + "
+                f"{late_tail:g}) = {separate:g}$ patients, which explains ${separate:g} - "
+                f"{pooled:g} = {separate - pooled:g}$ (1 mark).",
             ),
             (
                 1,
-                f"April's admissions give {hindsight:g}, which explains {hindsight - separate:g} "
-                "more. Follow through.",
+                rf"April's admissions give ${n.session + n.extra} \times {early_tail:g} + "
+                rf"{n.session} \times {late_tail:g} = {hindsight:g}$, which explains "
+                f"${hindsight:g} - {separate:g} = {hindsight - separate:g}$ more. Follow through.",
             ),
         ],
         {
@@ -108,16 +114,16 @@ def day_surgery(n: Numbers) -> Posed:
             ),
             (
                 1,
-                f"No. The {left:.1f} that remains is well within 2 standard errors. Follow "
-                "through.",
+                f"No. Only ${observed} - {hindsight:g} = {left:.1f}$ remains, which is well "
+                "within 2 standard errors. Follow through.",
             ),
         ],
         {"standard error": error, "left": left},
     )
     baseline = Part(
-        "The ward could have skipped the model, and used March's own mean count at 12:30. Which "
-        "of your 3 figures would that baseline equal, and why? Name a question that needs the "
-        "model.",
+        "The ward could have used no model, and predicted by March's own mean count at 12:30. "
+        "Which of your 3 predictions in (a) and (b) would that equal, and why? Name a question "
+        "that needs the model.",
         [
             (
                 1,
@@ -161,9 +167,11 @@ def lorry_park(n: Numbers) -> Posed:
     assert sum(n.swings) == 0
     claimed = round_up(n.mean + 2 * math.sqrt(n.mean))
     squares = sum(swing**2 for swing in n.swings)
+    square_terms = " + ".join(str(swing**2) for swing in n.swings)
     deviation = math.sqrt(squares / 7)
     needed = round_up(n.mean + 2 * deviation)
     overflows = [count - claimed for count in counts if count > claimed]
+    excesses = " + ".join(f"({claimed + excess} - {claimed})" for excess in overflows)
     assert len(overflows) >= 2 and max(counts) < needed
     stem = paragraphs(
         "A port is planning a lorry park. It wants spaces for the mean number of lorries at "
@@ -183,15 +191,16 @@ def lorry_park(n: Numbers) -> Posed:
         [
             (
                 1,
-                "The analyst takes a right mean to confirm the model's Poisson spread, which "
-                "was never tested.",
+                "The wrong step is to say that June confirms the model. It has confirmed only the "
+                "mean. The analyst then uses the model's Poisson spread, which was never tested.",
             ),
             (
                 2,
-                "The Poisson spread needs Poisson arrivals and independent stays, and the mean "
-                "does not (1 mark). A cause shared by many lorries, such as a late ferry, "
-                "raises the spread and can leave the mean alone. Accept instead that June's "
-                "counts plainly vary too much (1 mark).",
+                "A model can have the right mean and the wrong spread, because only the spread "
+                "needs Poisson arrivals and independent stays (1 mark). Here the counts run from "
+                f"{min(counts)} to {max(counts)}, which is too wide for a standard deviation of "
+                f"{math.sqrt(n.mean):.2f}. A cause shared by many lorries, such as a late ferry, "
+                "would do this. Either the evidence or such a cause earns the other mark.",
             ),
         ],
     )
@@ -200,16 +209,23 @@ def lorry_park(n: Numbers) -> Posed:
         [
             (
                 1,
-                "Measure the spread from June's days. Their squared deviations add up to "
-                f"{squares}.",
+                "We measure the spread from June's counts. They differ from their mean of "
+                f"{n.mean} by {listed(n.swings)}. The squares of these add up to ${square_terms} "
+                f"= {squares}$.",
             ),
             (
                 2,
-                f"Dividing by 7 gives a variance of {deviation**2:.1f} (1 mark). The standard "
-                f"deviation is {deviation:.2f}, or {deviation / math.sqrt(n.mean):.1f} times the "
-                "Poisson figure (1 mark). Dividing by 8 loses 1 mark.",
+                f"The sample variance divides by $8 - 1$, so it is ${squares}/7 = "
+                f"{deviation**2:.1f}$ (1 mark, which is lost by dividing by 8). The standard "
+                rf"deviation is $\sqrt{{{deviation**2:.1f}}} = {deviation:.2f}$ (1 mark). That is "
+                f"{deviation / math.sqrt(n.mean):.1f} times the Poisson figure.",
             ),
-            (1, f"The rule gives {needed} spaces."),
+            (
+                1,
+                rf"The port's rule gives ${n.mean} + 2 \times {deviation:.2f} = "
+                f"{n.mean + 2 * deviation:.1f}$, which we round up to {needed} spaces. Follow "
+                "through.",
+            ),
         ],
         {
             "claimed": claimed,
@@ -221,12 +237,25 @@ def lorry_park(n: Numbers) -> Posed:
         },
     )
     price = Part(
-        "By how many spaces is the analyst out? With the analyst's park, on how many of the 8 "
-        "days would lorries have had no space at 18:00, and how many lorries in all?",
+        "How far is the analyst's number of spaces from yours? On how many of the 8 days would "
+        "the analyst's park have been too small at 18:00? How many lorries in all would have had "
+        "no space?",
         [
-            (1, f"The park is {needed - claimed} spaces too small. Follow through."),
-            (1, f"It overflows on {len(overflows)} of the 8 days."),
-            (1, f"In all, {sum(overflows)} lorries have no space."),
+            (
+                1,
+                f"The analyst's park is ${needed} - {claimed} = {needed - claimed}$ spaces too "
+                "small. Follow through.",
+            ),
+            (
+                1,
+                f"It is too small whenever the count is above {claimed}, which happens on "
+                f"{len(overflows)} of the 8 days.",
+            ),
+            (
+                1,
+                f"On those days, ${excesses} = {sum(overflows)}$ lorries in all would have had no "
+                "space.",
+            ),
         ],
         {"short": needed - claimed, "days": len(overflows), "lorries": sum(overflows)},
     )
@@ -279,53 +308,58 @@ def insurance_callers(n: Numbers) -> Posed:
             (
                 1,
                 f"The hang-ups up to {HOLD} seconds are at {listed(early)}. The numbers at risk "
-                f"then are {listed(at_risk)}.",
+                f"then, who waited at least that long, are {listed(at_risk)}.",
             ),
             (2, f"Multiply the shares who hold on (1 mark): ${factors} = {tail:.3f}$ (1 mark)."),
         ],
         {**numbered("at risk", at_risk), "tail": tail},
     )
     tempting = Part(
-        "Estimate the same chance from only the callers who hung up. Say in a sentence why this "
-        "method errs in the way that it does.",
+        "Estimate the same chance from only the callers who hung up. Does this method tend to be "
+        "too high or too low? Say why in a sentence.",
         [
             (
                 1,
-                f"Of the {len(hang_ups)} who hung up, {len(hang_ups) - len(early)} waited "
-                f"longer, which gives {naive:.3g}.",
+                f"Of the {len(hang_ups)} who hung up, {len(hang_ups) - len(early)} waited over "
+                f"{HOLD} seconds, which gives ${len(hang_ups) - len(early)}/{len(hang_ups)} = "
+                f"{naive:.3g}$.",
             ),
             (
                 1,
-                "It is too low, because patient callers are mostly answered first, and so are "
-                "left out.",
+                "It is too low. Patient callers are mostly answered before their patience runs "
+                "out, and so are left out.",
             ),
         ],
         {"naive": naive},
     )
     change = Part(
         f"A new rule will hold every caller for {HOLD} seconds of security checks, and then "
-        f"answer at once. Patience stays the same. Of {n.calls} callers a day, how many will "
-        "hang up? By how many would the method of (b) be out?",
+        f"answer at once. Patience stays the same. Use (a) to predict how many of {n.calls} "
+        "callers a day will hang up. How far from this is the prediction from (b)?",
         [
-            (1, f"Kaplan-Meier predicts ${n.calls}(1 - {tail:.3f})$, or about {lost:.0f} callers."),
             (
                 1,
-                f"The other method predicts {naive_lost:.0f}, which is about "
-                f"{naive_lost - lost:.0f} more. Follow through.",
+                f"A caller hangs up unless their patience exceeds {HOLD} seconds. Kaplan-Meier "
+                f"predicts ${n.calls}(1 - {tail:.3f})$, or about {lost:.0f} callers.",
+            ),
+            (
+                1,
+                f"The other method predicts ${n.calls}(1 - {naive:.3g}) = {naive_lost:.0f}$, "
+                f"which is about {naive_lost - lost:.0f} more. Follow through.",
             ),
         ],
         {"lost": lost, "naive lost": naive_lost, "out": naive_lost - lost},
     )
     assumption = Part(
-        "You learn that the log was made while a program spotted callers who sounded about to "
-        "hang up, and had them answered first. Which assumption fails? Is your Kaplan-Meier "
-        "estimate now likely to be too high or too low, and why?",
+        "You now learn how the log was made. A program picked out callers who were about to hang "
+        "up, and moved them to the front of the queue. Which assumption fails? Is your "
+        "Kaplan-Meier estimate likely to be too high or too low, and why?",
         [
             (1, "Independent censoring: the time of an answer now says something about patience."),
             (
                 1,
-                "Too high. Those still waiting speak for the answered callers, who were less "
-                "patient than they are. The mark needs the reason.",
+                "Too high. The method takes the answered callers to be as patient as those still "
+                "waiting, but they were less patient. The mark needs the reason.",
             ),
         ],
     )
