@@ -47,14 +47,19 @@ def blood_donors(n: Numbers) -> Posed:
         "From row B, find the sample mean, the sample standard deviation and the standard error "
         "of the mean. Give the range within 2 standard errors of the sample mean.",
         [
-            (1, f"The mean is {mean:g} donors."),
+            (1, f"The mean is ${sum(counts)}/5 = {mean:g}$ donors."),
             (
                 1,
-                f"Dividing the squared deviations by 4 gives a variance of {variance:g}, so the "
-                f"standard deviation is {deviation:.3g}.",
+                f"The squared deviations add up to {4 * variance:g}, so the variance is "
+                f"${4 * variance:g}/4 = {variance:g}$. Its root, {deviation:.3g}, is the standard "
+                "deviation.",
             ),
             (1, rf"The standard error is ${deviation:.3g}/\sqrt{{5}} = {error:.3g}$."),
-            (1, f"The range is {low:g} to {high:g} donors. Follow through."),
+            (
+                1,
+                rf"The range is ${mean:g} \pm 2 \times {error:.3g}$, or {low:g} to {high:g} "
+                "donors. Follow through.",
+            ),
         ],
         {
             "mean": mean,
@@ -66,7 +71,8 @@ def blood_donors(n: Numbers) -> Posed:
         },
     )
     size = Part(
-        f"About how many Tuesdays would bring 2 standard errors down to {n.margin} donors?",
+        "Suppose that the standard deviation stays the same. About how many Tuesdays are needed "
+        f"for a margin (2 standard errors) of {n.margin} donors?",
         [
             (1, rf"Solve $2 \times {deviation:.3g}/\sqrt{{n}} = {n.margin}$."),
             (1, f"About {needed:.0f} Tuesdays. Accept within 2, and follow through from (b)."),
@@ -74,8 +80,8 @@ def blood_donors(n: Numbers) -> Posed:
         {"needed": needed},
     )
     limit = Part(
-        "The archive goes back that far. Say why averaging all those Tuesdays might still miss "
-        "next month's mean by more than that margin.",
+        "The blood bank has records of that many past Tuesdays. Say why their average might still "
+        f"be more than {n.margin} donors from the true mean for next month.",
         [
             (1, "They span many months, so a trend or a season may make them unlike next month."),
             (
@@ -130,30 +136,40 @@ def ferry_tickets(n: Numbers) -> Posed:
         table(
             ["Half hour from", "16:00", "16:30", "17:00", "17:30"],
             [f"Mean of {n.days} past Fridays", *means],
-            ["The last of those Fridays", *last],
-            ["A later Friday", *later],
+            [f"The last of those {n.days} Fridays", *last],
+            ["The next Friday", *later],
         ),
     )
     kinds = Part(
-        "On the last of the past Fridays, both 16:30 and 17:00 were busier than 16:00. For each, "
-        "say whether the rise is predictable or could be Poisson noise, and why.",
+        f"Look at the row for the last of the {n.days} Fridays. Both 16:30 and 17:00 were busier "
+        "than 16:00. For each, say whether the rise is predictable or could be Poisson noise, and "
+        "why.",
         [
             (
                 1,
-                f"16:30 could be noise. The mean shows almost no rise, and {last[1]} is within 2 "
-                f"standard deviations of it, as Poisson noise has size {noise:g}.",
+                "16:30 could be noise. The mean row shows almost no rise. Also, Poisson noise has "
+                rf"standard deviation $\sqrt{{{n.usual}}} = {noise:g}$, so {last[1]} is under 2 "
+                "standard deviations from the mean. Either reason earns the mark.",
             ),
             (1, "17:00 is predictable, because the rise survives averaging over days."),
         ],
         {"noise": noise},
     )
     trial = Part(
-        "One model forecasts by the mean row. Another copies the last Friday. Find the RMSE of "
-        "each on the later Friday, and say which wins.",
+        f"One model uses the mean row as its forecast. Another copies the last of the {n.days} "
+        "Fridays. Find the RMSE of each on the next Friday, and say which is better.",
         [
-            (1, f"The mean's RMSE is {mean_rmse:.3g} customers."),
-            (1, f"The copy's RMSE is {copy_rmse:.3g} customers."),
-            (1, "The mean wins. Follow through."),
+            (
+                1,
+                f"The mean's errors are {listed(later - means)}. Its RMSE is "
+                rf"$\sqrt{{{sum((later - means) ** 2)}/4}} = {mean_rmse:#.3g}$ customers.",
+            ),
+            (
+                1,
+                f"The copy's errors are {listed(later - last)}. Its RMSE is "
+                rf"$\sqrt{{{sum((later - last) ** 2)}/4}} = {copy_rmse:#.3g}$ customers.",
+            ),
+            (1, "The mean is better, as its RMSE is smaller. Follow through."),
         ],
         {"mean rmse": mean_rmse, "copy rmse": copy_rmse},
     )
@@ -172,7 +188,11 @@ def ferry_tickets(n: Numbers) -> Posed:
         "more Fridays bring it?",
         [
             (1, rf"$\sqrt{{{n.usual}(1 + 1/{n.days})}} = {expected:.3g}$ customers."),
-            (1, f"No lower than {noise:g}, which is the noise of the later day itself."),
+            (
+                1,
+                rf"No lower than $\sqrt{{{n.usual}}} = {noise:g}$, which is the noise of the "
+                "later day itself.",
+            ),
         ],
         {"expected rmse": expected},
     )
@@ -225,7 +245,7 @@ def canteen_lunches(n: Numbers) -> Posed:
             (
                 2,
                 "The standard error says how well we know the average day (1 mark). How far one "
-                "day strays is the standard deviation, which more data would not shrink (1 mark).",
+                "day strays is measured by the standard deviation (1 mark).",
             ),
         ],
     )
@@ -235,8 +255,9 @@ def canteen_lunches(n: Numbers) -> Posed:
             (2, "Add 2 standard deviations of a single day to the mean."),
             (
                 1,
-                f"That makes {mended} lunches. Accept a few more from a student who also allows "
-                "for the error in the mean.",
+                rf"That makes ${mean} + 2 \times {n.deviation} = {mended}$ lunches. Accept 1.96 "
+                "in place of 2, or a few more lunches from a student who also allows for the "
+                "error in the mean.",
             ),
         ],
         {"mended": mended},
@@ -245,13 +266,22 @@ def canteen_lunches(n: Numbers) -> Posed:
         "Price the error. If the canteen follows the analyst, how much more will it pay the "
         "caterer in a year than the analyst expects? Treat the sample's figures as exact.",
         [
-            (1, f"The analyst's {advised:g} lunches are {z:g} standard deviations above the mean."),
-            (1, rf"The canteen runs out with probability $1 - \Phi({z:g}) = {share:.4f}$."),
-            (1, f"That is {short_days:.1f} days a year. Follow through."),
             (
                 1,
-                f"The days beyond the expected 5 cost about £{round(extra, -1):,.0f}. Follow "
+                f"The analyst's {advised:g} lunches are "
+                f"$({advised:g} - {mean})/{n.deviation} = {z:g}$ standard deviations above the "
+                "mean.",
+            ),
+            (1, rf"The canteen runs out with probability $1 - \Phi({z:g}) = {share:.4f}$."),
+            (
+                1,
+                rf"That is $200 \times {share:.4f} = {short_days:.1f}$ days a year. Follow "
                 "through.",
+            ),
+            (
+                1,
+                rf"The extra cost is $({short_days:.1f} - 5) \times {caterer_fee(n)}$, or about "
+                f"£{round(extra, -1):,.0f}. Follow through.",
             ),
         ],
         {"z": z, "share": share, "short days": short_days, "extra": extra},

@@ -26,32 +26,37 @@ def meteor_watch(n: Numbers) -> Posed:
         "at time 0."
     )
     records = Part(
-        f"One night the first 5 gaps are {listed(gaps)} minutes. Find $A_3$ and "
-        f"$A({n.minutes + 9})$, with time in minutes.",
+        f"One night the first 5 gaps are {listed(gaps)} minutes. Find the arrival time $A_3$ and "
+        f"the count $A({n.minutes + 9})$, with time in minutes.",
         [
             (1, f"$A_3 = {third}$ minutes, the sum of the first 3 gaps."),
-            (1, f"$A({n.minutes + 9}) = {seen}$ meteors."),
+            (
+                1,
+                f"The meteors come at minutes {listed(np.cumsum(gaps))}, so "
+                f"$A({n.minutes + 9}) = {seen}$.",
+            ),
         ],
         {"third": third, "seen": seen},
     )
     coins = Part(
-        "Model each minute as an independent coin toss, which brings one meteor or none. Find "
-        f"the chance of no meteor in {n.minutes} minutes. What does it become as the slots "
-        "shrink, at the same rate?",
+        "Cut time into slots of 1 minute. Model each slot as an independent coin toss, which "
+        f"brings one meteor or none. Find the chance of no meteor in {n.minutes} minutes. What "
+        "does this chance tend to as the slots get shorter, at the same rate?",
         [
-            (1, f"A coin brings a meteor with probability {coin:g}."),
+            (1, f"A coin brings a meteor with probability ${n.rate}/60 = {coin:g}$."),
             (1, f"All fail with probability $(1 - {coin:g})^{{{n.minutes}}} = {by_coins:.3g}$."),
             (
                 1,
-                f"In the limit the count is Poisson with mean {mean:g}, so the chance is "
-                f"{empty:.3g}.",
+                "In the limit the count is Poisson with mean "
+                rf"${n.minutes} \times {coin:g} = {mean:g}$, so the chance is "
+                f"$e^{{-{mean:g}}} = {empty:.3g}$.",
             ),
         ],
         {"coin": coin, "by coins": by_coins, "mean": mean, "empty": empty},
     )
     definitions = Part(
-        "The limit is a Poisson process. Define that process in 2 ways: by its gaps, and by "
-        "properties of its increments that name no distribution.",
+        "The limit is a Poisson process. Define that process in 2 ways: first by its gaps, and "
+        "then by 3 properties of its arrivals and increments, without naming any distribution.",
         [
             (1, "Its gaps are independent and exponential, all with the same rate."),
             (
@@ -108,7 +113,7 @@ def climbing_wall(n: Numbers) -> Posed:
     assert index > 1.2 * critical
     poisson_top, top = 100 + 2 * math.sqrt(100), 100 + 2 * math.sqrt(100 * index)
     stem = paragraphs(
-        "A climbing wall counts the people who arrive in 2 hours, on 3 like days.",
+        "A climbing wall counts the people who arrive in each of 2 hours, on 3 similar days.",
         table(["Hour from", "Day 1", "Day 2", "Day 3"], ["17:00", *early], ["18:00", *late]),
     )
     measure = Part(
@@ -117,7 +122,12 @@ def climbing_wall(n: Numbers) -> Posed:
         [
             (1, f"The hours have means {n.early} and {2 * n.early}."),
             (1, f"Their sample variances are {early_variance} and {late_variance}."),
-            (1, f"The average variance over the average mean is {index:.3g}."),
+            (
+                1,
+                "The average variance over the average mean is "
+                f"${(early_variance + late_variance) / 2:g}/{1.5 * n.early:g} = {index:.3g}$. "
+                "Accept the average of the two hours' own indices.",
+            ),
             (
                 1,
                 "The counts are burstier than Poisson counts, by more than chance explains. "
@@ -150,13 +160,13 @@ def climbing_wall(n: Numbers) -> Posed:
         "count that is 2 standard deviations above its mean, and compare it with the Poisson "
         "figure.",
         [
-            (1, f"A Poisson count would give {poisson_top:g} people."),
+            (1, rf"A Poisson count would give $100 + 2\sqrt{{100}} = {poisson_top:g}$ people."),
             (
                 1,
                 rf"The standard deviation here is $\sqrt{{100 \times {index:.3g}}}$. Follow "
                 "through from (a).",
             ),
-            (1, f"So be ready for about {top:.0f} people."),
+            (1, f"Adding 2 of these to the mean gives about {top:.0f} people, which is more."),
         ],
         {"poisson top": poisson_top, "top": top},
     )
@@ -196,15 +206,19 @@ def boiler_repairs(n: Numbers) -> Posed:
         "Name the exact distribution of the number of calls between 07:00 and 08:00. Find its "
         "mean and its index of dispersion.",
         [
-            (1, f"It is binomial, with {n.homes:,} trials and $p = {chance:g}$."),
-            (1, f"Its mean is {mean:g} calls."),
+            (
+                1,
+                f"It is binomial, with {n.homes:,} trials and "
+                rf"$p = {n.daily:g} \times 0.3 = {chance:g}$.",
+            ),
+            (1, rf"Its mean is ${n.homes} \times {chance:g} = {mean:g}$ calls."),
             (1, f"Its index is $np(1 - p)/(np) = {index:g}$."),
         ],
         {"chance": chance, "mean": mean, "index": index},
     )
     why = Part(
-        "This is the rush hour. Say why its count is nearly Poisson all the same, and name the "
-        "process that suits the whole day.",
+        "This is the busiest hour. Say why its count is still nearly Poisson, and name the "
+        "process that is a good model for the whole day.",
         [
             (1, "Many homes act independently, and each is unlikely to call even in this hour."),
             (
@@ -217,23 +231,37 @@ def boiler_repairs(n: Numbers) -> Posed:
     window = Part(
         "Use that process to find the chance of no call between 07:20 and 07:25.",
         [
-            (1, f"The count is Poisson with mean {mean / 12:g}. Follow through from (a)."),
-            (1, f"It is 0 with probability {quiet:.3g}."),
+            (
+                1,
+                rf"The count is Poisson with mean ${mean:g} \times 5/60 = {mean / 12:g}$. Follow "
+                "through from (a).",
+            ),
+            (1, f"It is 0 with probability $e^{{-{mean / 12:g}}} = {quiet:.3g}$."),
         ],
         {"window mean": mean / 12, "quiet": quiet},
     )
     weather = Part(
         "In fact half of all days are cold, and every home's chance of calling is then 1.5 times "
-        "as large. On the other days it is 0.5 times as large. Taking the count as Poisson on "
-        "each kind of day, find the rush hour's index over all days. Which assumption has failed?",
+        "as large. On the other days it is 0.5 times as large. Take the count from 07:00 to 08:00 "
+        "as Poisson on each kind of day, and find its index over all days. Which condition for "
+        "Poisson arrivals now fails?",
         [
             (
                 1,
-                "The variance is the Poisson variance plus that of the day's mean: "
+                f"The day's mean is {1.5 * mean:g} or {mean / 2:g}, so its standard deviation is "
+                f"{mean / 2:g}. Add its variance to the Poisson variance: "
                 f"${mean:g} + {mean / 2:g}^2 = {variance:g}$. Follow through from (a).",
             ),
-            (1, f"The index is {variance / mean:.3g}."),
-            (1, "Independence: the homes share the weather, and so share a random rate."),
+            (
+                1,
+                f"The index is ${variance:g}/{mean:g} = {variance / mean:.3g}$. Give both marks "
+                r"for $1 + \sigma^2 m$ with $\sigma = 0.5$.",
+            ),
+            (
+                1,
+                "The homes are no longer independent, since they share the weather. Accept that "
+                "the rate is now random, or that separate hours are no longer independent.",
+            ),
         ],
         {"swing": mean / 2, "variance": variance, "mixed index": variance / mean},
     )
@@ -286,41 +314,59 @@ def breakdown_depots(n: Numbers) -> Posed:
     find = Part(
         FIND_THE_ERROR,
         [
-            (1, "It is wrong that a busy north leaves fewer calls for the south."),
+            (
+                1,
+                "The wrong step is the claim that a busy night in the north leaves few calls for "
+                "the south.",
+            ),
             (
                 2,
-                "Splitting a Poisson process at random gives independent streams (1 mark). The "
-                "night's total is not fixed, so a busy north also suggests a large total, and the "
-                "effects cancel (1 mark).",
+                "Splitting a Poisson process at random gives independent streams, so the north's "
+                "count tells us nothing about the south's (1 mark). The analyst would be right if "
+                "the night's total were fixed, but it is random (1 mark). A busy north suggests "
+                "that the south got a smaller share, but also that the total was large. These two "
+                "effects cancel exactly.",
             ),
         ],
     )
     mend = Part(
         "Mend the analysis. On what share of nights is the contractor paid?",
         [
-            (1, f"The south depot's calls are Poisson with mean $m = {south_mean:g}$."),
             (
-                2,
-                "It needs help with probability "
-                f"$1 - e^{{-m}}(1 + m + m^2/2 + m^3/6) = {south:.3f}$.",
+                1,
+                f"Each call goes south with probability {1 - n.north:g}. So the south depot's "
+                "calls are Poisson, with mean "
+                rf"$m = {total} \times {1 - n.north:g} = {south_mean:g}$.",
             ),
             (
                 2,
-                rf"By independence, both do with probability ${north:.3f} \times {south:.3f}$, or "
-                f"about {both:.3g}. Follow through.",
+                "It needs help unless it gets 0, 1, 2 or 3 calls (1 mark). So it needs help with "
+                f"probability $1 - e^{{-m}}(1 + m + m^2/2 + m^3/6) = {south:.4f}$ (1 mark).",
+            ),
+            (
+                2,
+                "The contractor is paid when both depots need help. They are independent, so we "
+                "multiply their chances (1 mark). That gives "
+                rf"${north:.4f} \times {south:.4f} \approx {both:.4f}$ (1 mark). Using the "
+                f"analyst's rounded {north:.1%} is also right. Follow through.",
             ),
         ],
         {"south mean": south_mean, "north": north, "south": south, "both": both},
     )
     price = Part(
-        "Price the error, in pounds over a year of 365 nights.",
+        "Price the error. How much should be set aside for the contractor, for a year of 365 "
+        "nights?",
         [
             (
                 1,
-                f"The contractor comes on {nights:.3g} nights, on average. Follow through from "
-                "(b).",
+                rf"On average the contractor is paid on $365 \times {both:.4f}$ nights, which is "
+                f"about {nights:#.3g}. Follow through from (b).",
             ),
-            (1, f"The budget is short by about £{round(cost, -1):,.0f}."),
+            (
+                1,
+                f"At £400 a night, that costs about £{round(cost, -1):,.0f} a year. The analyst "
+                "set aside nothing, so this is the price of the error.",
+            ),
         ],
         {"nights": nights, "cost": cost},
     )

@@ -18,13 +18,13 @@ def airport_shuttle(n: Numbers) -> Posed:
     faster, regular = 0.9 * wait, mean / 2
     assert regular < faster - 0.3
     stem = (
-        "The gaps between an airport's shuttle buses are independent, and uniform between "
+        "The gaps $X$ between an airport's shuttle buses are independent, and uniform between "
         f"{n.shortest} and {n.longest} minutes. They have mean {mean:g} minutes, and variance "
         f"{variance:.1f} square minutes. Passengers reach the stop at random moments."
     )
     average = Part(
-        "Choose a reward for each gap, and use it to show that the mean wait is $E[X^2]/(2E[X])$. "
-        "Evaluate it.",
+        "Choose a reward for each gap, and use it to show that a passenger's mean wait is "
+        "$E[X^2]/(2E[X])$. Find its value.",
         [
             (
                 1,
@@ -32,7 +32,11 @@ def airport_shuttle(n: Numbers) -> Posed:
                 "that triangle, $X^2/2$.",
             ),
             (1, "The mean wait is the area per minute, which by renewal reward is $E[R]/E[X]$."),
-            (1, f"$E[X^2] = {square:.1f}$, so the mean wait is {wait:.3g} minutes."),
+            (
+                1,
+                rf"$E[X^2] = {mean:g}^2 + {variance:.1f} \approx {square:.4g}$, so the mean wait "
+                f"is ${square:.4g}/{2 * mean:g} = {wait:.3g}$ minutes.",
+            ),
         ],
         {"square": square, "wait": wait},
     )
@@ -53,25 +57,34 @@ def airport_shuttle(n: Numbers) -> Posed:
                 f"The tail falls in a straight line from ${n.longest - 15}/{width}$ at 15 minutes "
                 f"to 0 at {n.longest}.",
             ),
-            (1, f"That triangle has area {reward:.3g} minutes."),
-            (1, f"The share is {reward / mean:.3f}. Follow through."),
+            (
+                1,
+                rf"That triangle has area $\frac{{1}}{{2}} \times {n.longest - 15} \times "
+                f"{n.longest - 15}/{width} = {reward:.3g}$ minutes.",
+            ),
+            (
+                1,
+                rf"The share is ${reward:.3g}/{mean:g} \approx {reward / mean:#.3g}$. Follow "
+                "through. The share of gaps above 15 minutes, given as the answer, earns 1 mark "
+                "of the 4.",
+            ),
         ],
         {"reward": reward, "share": reward / mean},
     )
     choose = Part(
-        "The airport can add buses, which makes every gap 10% shorter. Or it can run the present "
-        "buses like clockwork, with the same mean gap. Find the mean wait under each plan, and "
-        "choose.",
+        "The airport can add buses, which makes every gap 10% shorter. Or it can keep the present "
+        f"buses, and make every gap exactly {mean:g} minutes. Find the mean wait under each plan, "
+        "and say which is better.",
         [
             (
                 1,
-                f"More buses shorten every wait by 10%, to a mean of {faster:.3g} minutes. Follow "
-                "through from (a).",
+                "More buses leave the scv as it is, so the mean wait is "
+                rf"$0.9 \times {wait:.4g} \approx {faster:.3g}$ minutes. Follow through from (a).",
             ),
             (
                 1,
-                f"Clockwork gives half a gap, {regular:g} minutes. It is better, and needs no "
-                "more buses.",
+                f"Equal gaps give a mean wait of half a gap, {regular:g} minutes. This plan is "
+                "better.",
             ),
         ],
         {"faster": faster, "regular": regular},
@@ -143,7 +156,11 @@ def cycle_repairs(n: Numbers) -> Posed:
         f"What share of the cyclists find both mechanics busy? For what share of the {n.minutes} "
         "minutes are both busy?",
         [
-            (1, f"{delayed:.0%} of the cyclists. Follow through from (b)."),
+            (
+                1,
+                f"Those who start later than they arrive are {6 * delayed:.0f} of the 6, or "
+                f"{delayed:.0%}. Follow through from (b).",
+            ),
             (
                 1,
                 f"Both are busy from minute {arrivals[1]} to minute {until}, which is {busy:.1%} "
@@ -153,15 +170,15 @@ def cycle_repairs(n: Numbers) -> Posed:
         {"delayed": delayed, "until": until, "busy": busy},
     )
     pasta = Part(
-        "Say why the two shares differ in this direction. What conditions would make them equal "
-        "in the long run?",
+        "Say why one share is larger than the other. Under what conditions on the arrivals, and "
+        "on the stand, are they sure to be equal in the long run?",
         [
             (1, "The cyclists come in a burst, and run into the work of their own burst."),
             (1, "The arrivals should be Poisson, at a constant rate. Both are needed."),
             (
                 1,
                 "The stand must not anticipate them: arrivals to come are independent of what it "
-                "has done.",
+                "has done. Accept the name, lack of anticipation.",
             ),
         ],
     )
@@ -195,9 +212,9 @@ def farm_shop(n: Numbers) -> Posed:
     assert 5 * claimed + 20 < rent < 5 * lost - 20
     stem = paragraphs(
         "A farm shop is open for 10 hours a day. Drivers who find its car park full go away, and "
-        f"each costs it £5 of profit. It could rent a field for £{rent} a day, and lose "
-        "nobody. Within each period below, arrivals are Poisson at a steady rate, and the car "
-        "park is in a steady state.",
+        f"each costs it £5 of profit. For £{rent} a day it could rent a field for extra parking, "
+        "and lose nobody. Within each period below, arrivals are Poisson at a steady rate, and "
+        "the car park is in a steady state.",
         table(
             ["Period", "Hours", "Drivers an hour", "Share of time full"],
             ["Lunchtime", 2, n.rush, f"{n.full:.0%}"],
@@ -222,12 +239,21 @@ def farm_shop(n: Numbers) -> Posed:
         ],
     )
     mend = Part(
-        "Mend the analysis. How many drivers are lost in a day, and what share of all drivers is "
-        "that?",
+        "Mend the analysis, and say why your method is valid. How many drivers are lost in a day, "
+        "and what share of all drivers is that?",
         [
-            (1, "PASTA holds within each period, so take them separately."),
-            (2, f"Lunchtime loses {rush_lost:g} drivers, and the rest of the day {quiet_lost:g}."),
-            (1, f"That is {lost:g} drivers, or {lost / drivers:.1%}."),
+            (1, "The rate is constant within each period, so PASTA holds for each separately."),
+            (
+                2,
+                rf"Lunchtime loses $2 \times {n.rush} \times {n.full:g} = {rush_lost:g}$ drivers "
+                rf"(1 mark). The rest of the day loses $8 \times 15 \times 0.05 = {quiet_lost:g}$ "
+                "(1 mark).",
+            ),
+            (
+                1,
+                f"That is {lost:g} of the {drivers} drivers, or {lost / drivers:.1%}. Follow "
+                "through.",
+            ),
         ],
         {"rush lost": rush_lost, "quiet lost": quiet_lost, "lost": lost, "share": lost / drivers},
     )
@@ -235,9 +261,17 @@ def farm_shop(n: Numbers) -> Posed:
         "Price the error. What should the shop do, and how much a day does it lose by following "
         "the analyst?",
         [
-            (1, f"The lost drivers cost £{5 * lost:g} a day. Follow through from (b)."),
+            (
+                1,
+                f"At £5 each, the {lost:g} lost drivers cost £{5 * lost:g} a day. Follow through "
+                "from (b).",
+            ),
             (1, "That is more than the rent, so it should rent the field."),
-            (1, f"Following the analyst loses £{5 * lost - rent:g} a day."),
+            (
+                1,
+                "Following the analyst loses that cost less the rent: "
+                f"${5 * lost:g} - {rent} = {5 * lost - rent:g}$ pounds a day.",
+            ),
         ],
         {"cost": 5 * lost, "regret": 5 * lost - rent},
     )

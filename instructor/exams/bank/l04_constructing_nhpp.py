@@ -10,7 +10,8 @@ import lecturekit as lk
 from ..question import Numbers, Part, Posed, Question
 from .layout import FIND_THE_ERROR, analysis, listed, numbered, paragraphs, table
 
-SWIMMER_DRAWS = [0.6, 1.8, 3.1]
+# Out of order, so that nobody takes them for running totals.
+SWIMMER_DRAWS = [1.8, 0.6, 3.1]
 
 
 def dawn_swimmers(n: Numbers) -> Posed:
@@ -24,6 +25,7 @@ def dawn_swimmers(n: Numbers) -> Posed:
     error = math.sqrt(first_hour / n.days)
     z = 0.2 * first_hour / error
     assert z > 3
+    curve = "t^2" if n.slope == 2 else f"{n.slope / 2:g}t^2"
     stem = (
         "Swimmers reach a lake as an NHPP. At $t$ hours after dawn the rate is "
         rf"$\lambda(t) = {n.slope:g}t$ an hour up to $t = 2$. It then stays at {at_two:g} an hour "
@@ -33,9 +35,13 @@ def dawn_swimmers(n: Numbers) -> Posed:
         r"Find $\Lambda(t)$ for $0 \le t \le 3$, and the chance that nobody comes between $t = 1$ "
         "and $t = 2$.",
         [
-            (1, rf"Up to $t = 2$, $\Lambda(t) = {n.slope:g}t^2/2$."),
+            (1, rf"Up to $t = 2$, $\Lambda(t) = {curve}$."),
             (1, rf"After that, $\Lambda(t) = {at_two:g} + {at_two:g}(t - 2)$."),
-            (1, f"The count is Poisson with mean {area:g}, so the chance is {empty:.3g}."),
+            (
+                1,
+                rf"The count is Poisson with mean $\Lambda(2) - \Lambda(1) = {area:g}$, so the "
+                f"chance is $e^{{-{area:g}}} = {empty:.3g}$. Follow through.",
+            ),
         ],
         {"at two": at_two, "area": area, "empty": empty},
     )
@@ -46,19 +52,28 @@ def dawn_swimmers(n: Numbers) -> Posed:
             (1, f"The base points are the running totals, {listed(totals)}."),
             (
                 2,
-                rf"The first 2 are below $\Lambda(2)$, so $A_k = \sqrt{{2B_k/{n.slope:g}}}$. That "
-                f"gives {listed(times[:2], '.3f')} hours. Follow through from (a).",
+                rf"The first 2 are below $\Lambda(2) = {at_two:g}$, so solve ${curve} = B_k$ (1 "
+                f"mark). That gives {listed(times[:2], '.3f')} hours (1 mark). Follow through "
+                "from (a).",
             ),
-            (1, f"The third is on the straight part, at {times[2]:.3f} hours."),
+            (
+                1,
+                r"The third is above $\Lambda(2)$, so it comes at "
+                f"$2 + ({totals[2]:g} - {at_two:g})/{at_two:g} = {times[2]:.3f}$ hours.",
+            ),
         ],
         numbered("total", totals) | numbered("time", times),
     )
     verify = Part(
-        f"A friend's simulator makes {n.days} mornings. Their mean total is {2 * at_two:.2f} "
-        f"swimmers, and their mean count in the first hour is {1.2 * first_hour:.2f}. Is the "
-        "simulator right? Use a standard error.",
+        f"A friend simulates {n.days} mornings, from $t = 0$ to $t = 3$. The mean total is "
+        f"{2 * at_two:.2f} swimmers, and the mean count in the first hour is "
+        f"{1.2 * first_hour:.2f}. Is the friend's simulator right? Use a standard error.",
         [
-            (1, f"The first hour's count should be Poisson with mean {first_hour:g}."),
+            (
+                1,
+                "The first hour's count should be Poisson with mean "
+                rf"$\Lambda(1) = {first_hour:g}$.",
+            ),
             (
                 1,
                 "Its mean over the mornings has standard error "
@@ -66,8 +81,10 @@ def dawn_swimmers(n: Numbers) -> Posed:
             ),
             (
                 1,
-                f"The friend's is {z:.1f} standard errors too high, so the simulator is wrong. A "
-                "right total does not excuse a wrong bin.",
+                "The friend's mean is too high by "
+                rf"${0.2 * first_hour:g}/{error:.3g} \approx {z:.1f}$ standard errors. So the "
+                "simulator is wrong, although its total is right. Accept a standard error made "
+                "from the friend's mean.",
             ),
         ],
         {"first hour": first_hour, "error": error, "z": z},
@@ -112,8 +129,8 @@ def fish_market(n: Numbers) -> Posed:
     crossing = (n.opening - bound) / slope
     lost = crossing * (n.opening - bound) / 2
     stem = (
-        rf"Vans reach a fish market as an NHPP, with rate $\lambda(t) = {n.opening} - {slope:g}t$ "
-        r"an hour for $0 \le t \le 4$ hours."
+        "Each morning a fish market is open for 4 hours. Vans reach it as an NHPP, with rate "
+        rf"$\lambda(t) = {n.opening} - {slope:g}t$ an hour for $0 \le t \le 4$."
     )
     thin = Part(
         paragraphs(
@@ -126,17 +143,27 @@ def fish_market(n: Numbers) -> Posed:
             ),
         ),
         [
-            (1, f"The rates at those times are {listed(rates)}."),
             (
                 1,
-                f"Keep those whose height is below the rate: the candidates at {listed(kept)} "
-                "hours.",
+                r"Putting each candidate's time into $\lambda(t)$ gives the rates "
+                f"{listed(rates)}.",
             ),
-            (1, rf"$\Lambda(4) = {total:g}$ vans."),
             (
                 1,
-                f"The share kept is that over the {4 * n.opening} candidates expected, or "
-                f"{efficiency:.3f}.",
+                "A candidate is kept if its height is below the rate at its time. So we keep the "
+                f"candidates at {listed(kept)} hours.",
+            ),
+            (
+                1,
+                "The mean number kept is the area under the rate. That area up to $t$ is "
+                rf"$\Lambda(t) = {n.opening}t - {slope / 2:g}t^2$, so $\Lambda(4) = {total:g}$ "
+                "vans.",
+            ),
+            (
+                1,
+                "Candidates come at the rate of the bound, so a morning has "
+                rf"${n.opening} \times 4 = {4 * n.opening}$ on average. The share kept is "
+                f"${total:g}/{4 * n.opening} = {efficiency:.3f}$.",
             ),
         ],
         numbered("rate", rates)
@@ -154,21 +181,42 @@ def fish_market(n: Numbers) -> Posed:
             ),
             (
                 1,
-                "Each time is in the first 2 hours with probability "
+                "Given that there are 3 vans, their times are 3 independent draws from that "
+                "density. Each is in the first 2 hours with probability "
                 rf"$\Lambda(2)/\Lambda(4) = {early:g}/{total:g}$. Follow through from (a).",
             ),
-            (1, f"The cube of that is {all_early:.3f}."),
+            (
+                1,
+                "As the draws are independent, all 3 are in the first 2 hours with probability "
+                f"$({early:g}/{total:g})^3 = {all_early:.3f}$.",
+            ),
         ],
         {"early": early, "all early": all_early},
     )
     low = Part(
-        f"To waste fewer candidates, someone lowers the bound to {bound:g}, and still keeps each "
-        "candidate whose height is below the rate. What rate is now simulated? How many vans a "
-        "morning go missing, on average?",
+        f"To waste fewer candidates, someone lowers the bound to {bound:g}. Candidates now come "
+        f"at that rate, with heights between 0 and {bound:g}. Each is still kept if its height is "
+        r"below $\lambda(t)$. What rate is now simulated? On average, how many vans are missing "
+        "from a simulated morning?",
         [
-            (1, rf"The smaller of $\lambda(t)$ and {bound:g}. The top of the rush is cut off."),
-            (1, f"The true rate is above the bound for the first {crossing:.3g} hours."),
-            (1, f"The triangle above the bound holds {lost:.3g} vans."),
+            (
+                1,
+                rf"While $\lambda(t)$ is above {bound:g}, every candidate is kept, but they come "
+                f"at only {bound:g} an hour. At other times thinning works as it should. So the "
+                rf"simulated rate is the smaller of $\lambda(t)$ and {bound:g}.",
+            ),
+            (
+                1,
+                f"Solving ${n.opening} - {slope:g}t = {bound:g}$ shows that the true rate is "
+                f"above the bound for the first {crossing:.4g} hours.",
+            ),
+            (
+                1,
+                "The mean number missing is the area between the true rate and the bound. This is "
+                f"a triangle of height ${n.opening} - {bound:g} = {n.opening - bound:g}$, so its "
+                rf"area is ${crossing:.4g} \times {n.opening - bound:g}/2 \approx {lost:.3g}$ "
+                "vans.",
+            ),
         ],
         {"crossing": crossing, "lost": lost},
     )
@@ -196,7 +244,9 @@ def check_fish_market(n: Numbers) -> dict[str, float]:
 
 
 def ice_rink(n: Numbers) -> Posed:
-    hirers, owners = n.first / 2 + 3 * n.second / 4, n.first / 2 + n.second / 4
+    early_rate, late_rate = n.first / 2, 3 * n.second / 4
+    hirers = (early_rate + late_rate) * 2 / 60
+    nobody = math.exp(-hirers)
     from_first, from_second = n.first / 4, 3 * n.second / 4
     inside = from_first + from_second
     lockers = inside + 2 * math.sqrt(inside)
@@ -206,20 +256,33 @@ def ice_rink(n: Numbers) -> Posed:
         "uniform between 0 and 2 hours."
     )
     split = Part(
-        "Each skater hires skates independently, with probability 1/2 in the first hour and 3/4 "
-        "in the second. The rest bring their own. Find the mean number who hire in the 2 hours. "
-        f"One day {hirers + 20:g} hire. What is the distribution of the number who bring their "
-        "own in those hours?",
+        "Each skater hires skates on arrival, independently, with probability 1/2 in the first "
+        "hour and 3/4 in the second. What process do the hires form, and at what rate? Find the "
+        "chance that nobody hires skates between minutes 58 and 62.",
         [
-            (1, f"On average {hirers:g} hire."),
-            (1, "The split streams are independent, so that day's hires tell us nothing."),
-            (1, f"The number who bring their own is Poisson with mean {owners:g}."),
+            (
+                1,
+                "By splitting, they form an NHPP. Its rate is "
+                rf"${n.first} \times 1/2 = {early_rate:g}$ an hour in the first hour, and "
+                rf"${n.second} \times 3/4 = {late_rate:g}$ in the second.",
+            ),
+            (
+                1,
+                "There are 2 minutes at each rate, so the mean count is "
+                rf"$({early_rate:g} + {late_rate:g}) \times 2/60 = {hirers:.4g}$. Follow through.",
+            ),
+            (
+                1,
+                "The count is Poisson, so it is 0 with probability "
+                rf"$e^{{-{hirers:.4g}}} \approx {nobody:.3g}$. Follow through.",
+            ),
         ],
-        {"hirers": hirers, "owners": owners},
+        {"early rate": early_rate, "late rate": late_rate, "hirers": hirers, "nobody": nobody},
     )
     wedge = Part(
-        "Draw a skater who arrives at time $u$ and stays for $x$ hours as the point $(u, x)$. "
-        "Which points are the skaters present at time 2? Find the mean of their number.",
+        "Represent a skater who arrives at time $u$ and stays for $x$ hours by the point "
+        "$(u, x)$. Which points are the skaters present at time 2? Find the mean number present "
+        "then.",
         [
             (1, r"Those with $u \le 2$ and $x \gt 2 - u$."),
             (
@@ -229,16 +292,16 @@ def ice_rink(n: Numbers) -> Posed:
             ),
             (
                 2,
-                f"The first hour gives {from_first:g} and the second {from_second:g}, which make "
-                f"{inside:g} skaters.",
+                rf"The first hour gives ${n.first} \times 1/4 = {from_first:g}$ (1 mark). The "
+                rf"second gives ${n.second} \times 3/4 = {from_second:g}$, so the mean is "
+                f"{inside:g} skaters (1 mark).",
             ),
         ],
         {"from first": from_first, "from second": from_second, "inside": inside},
     )
     size = Part(
         "Each skater present needs a locker. About how many lockers are enough at time 2 on 97.5% "
-        "of days? Say why your method applies. Is the chance that they suffice throughout the 2 "
-        "hours the same, higher or lower? Say why.",
+        "of days? Say why your method applies.",
         [
             (
                 1,
@@ -250,27 +313,39 @@ def ice_rink(n: Numbers) -> Posed:
                 rf"${inside:g} + 2\sqrt{{{inside:g}}}$ is about {lockers:.0f} lockers. Accept "
                 "within 1, and follow through from (b).",
             ),
-            (
-                1,
-                "Lower. The lockers may also run out at an earlier moment, on a day "
-                "when they suffice at time 2.",
-            ),
         ],
         {"lockers": lockers},
     )
-    return Posed(stem, [split, wedge, size])
+    throughout = Part(
+        "Now take the chance that these lockers are enough at every moment of the 2 hours. Is it "
+        "the same as at time 2, higher or lower? Say why.",
+        [
+            (
+                1,
+                "Lower. The lockers may run out at an earlier moment, on a day when they are "
+                "enough at time 2. The reason is needed.",
+            )
+        ],
+    )
+    return Posed(stem, [split, wedge, size, throughout])
 
 
 def check_ice_rink(n: Numbers) -> dict[str, float]:
     rate = lk.StepRate([0, 1, 2], [n.first, n.second])
     hiring = lk.StepRate([0, 1, 2], [0.5, 0.75])
-    hirers = integrate.quad(lambda u: rate(u) * hiring(u), 0, 2, points=[1])[0]
+    hirers = integrate.quad(lambda u: rate(u) * hiring(u), 58 / 60, 62 / 60, points=[1])[0]
+    # Any number may arrive on each side of the hour, so long as none of them hires.
+    counts = np.arange(60)
+    none_before = stats.poisson.pmf(counts, n.first / 30) @ 0.5**counts
+    none_after = stats.poisson.pmf(counts, n.second / 30) @ 0.25**counts
     from_first = integrate.dblquad(lambda x, u: n.first / 2, 0, 1, lambda u: 2 - u, 2)[0]
     from_second = integrate.dblquad(lambda x, u: n.second / 2, 1, 2, lambda u: 2 - u, 2)[0]
     crowd = stats.poisson(from_first + from_second)
     return {
+        "early rate": stats.binom.mean(n.first, 0.5),
+        "late rate": stats.binom.mean(n.second, 0.75),
         "hirers": hirers,
-        "owners": rate.cumulative(2) - hirers,
+        "nobody": none_before * none_after,
         "from first": from_first,
         "from second": from_second,
         "inside": crowd.mean(),
@@ -310,28 +385,33 @@ def noodle_stall(n: Numbers) -> Posed:
         ],
     )
     mend = Part(
-        "Mend the analysis, and redo its example. When does the next customer come?",
+        "Mend the method of simulation. Use it on the analyst's example, with the same draw of "
+        "1.5. When does the next customer come?",
         [
             (1, "Treat the draw as an area under the rate, and go forward until it is used up."),
-            (1, f"The 12 minutes to 22:00 use {quiet_area:g} of it."),
+            (1, rf"The 12 minutes to 22:00 use ${n.quiet} \times 12/60 = {quiet_area:g}$ of it."),
             (
                 2,
-                f"The other {1.5 - quiet_area:g} is used at {n.rush} an hour. The customer comes "
-                f"{minutes:.2f} minutes after 22:00.",
+                f"The other {1.5 - quiet_area:g} is used at {n.rush} an hour (1 mark). The "
+                rf"customer comes $60 \times {1.5 - quiet_area:g}/{n.rush} = {minutes:.3g}$ "
+                "minutes after 22:00 (1 mark). A right method that does not use the draw, such as "
+                "thinning, earns 1 mark of the 4.",
             ),
         ],
         {"quiet area": quiet_area, "left": 1.5 - quiet_area, "minutes": minutes},
     )
     price = Part(
-        "Price the error. How many portions short is the analyst's advice? If each would have "
-        "sold at a profit of £4, what is lost in 6 evenings?",
+        "Price the error. How many portions should the owner prepare, and how many too few does "
+        "the analyst advise? If each missing portion loses £4 of profit, what is lost in 6 "
+        "evenings?",
         [
             (
-                2,
-                f"The mean count is the area under the rate, {n.rush} customers. No simulation is "
-                "needed.",
+                1,
+                f"The mean count is the area under the rate, so the owner should prepare {n.rush} "
+                "portions. No simulation is needed.",
             ),
-            (1, f"The advice is {missed} portions short, which loses £{24 * missed}."),
+            (1, f"The advice is ${n.rush} - {claimed} = {missed}$ portions short."),
+            (1, rf"That loses ${missed} \times 4 \times 6 = {24 * missed}$ pounds."),
         ],
         {"mean": n.rush, "missed": missed, "cost": 24 * missed},
     )

@@ -24,9 +24,9 @@ def lorry_survey(n: Numbers) -> Posed:
     assert rival > 1.1 * error
     stem = paragraphs(
         r"Lorries cross a bridge as a Poisson process with an unknown rate of $\lambda$ an hour. "
-        "A surveyor counts them in 3 separate watches.",
+        "A surveyor counts them in 3 periods that do not overlap.",
         table(
-            ["Watch $i$", 1, 2, 3],
+            ["Period $i$", 1, 2, 3],
             ["Length $t_i$ (hours)", *(f"{length:g}" for length in hours)],
             ["Count $Y_i$", *counts],
         ),
@@ -47,10 +47,10 @@ def lorry_survey(n: Numbers) -> Posed:
             ),
             (
                 1,
-                "Its derivative passes from positive to negative at "
-                r"$\hat\lambda = \sum Y_i / \sum t_i$.",
+                r"Its derivative, $\sum Y_i/\lambda - \sum t_i$, passes from positive to negative "
+                r"at $\hat\lambda = \sum Y_i / \sum t_i$. Accept setting it to 0.",
             ),
-            (1, f"That is {rate:.3g} lorries an hour."),
+            (1, f"That is ${counts.sum()}/{hours.sum():g} = {rate:.3g}$ lorries an hour."),
         ],
         {"rate": rate},
     )
@@ -63,26 +63,39 @@ def lorry_survey(n: Numbers) -> Posed:
                 r"The total count is Poisson, with variance $\lambda \sum t_i$. Dividing it by "
                 r"$\sum t_i$ divides its variance by $(\sum t_i)^2$.",
             ),
-            (1, f"The standard error is {error:.3g}. Follow through from (a)."),
-            (1, f"Going 1.96 standard errors each way gives {low:.1f} to {high:.1f} an hour."),
+            (
+                1,
+                "The standard error is "
+                rf"$\sqrt{{{rate:.3g}/{hours.sum():g}}} \approx {error:.3g}$. Follow through from "
+                "(a).",
+            ),
+            (
+                1,
+                rf"The interval is ${rate:.3g} \pm 1.96 \times {error:.3g}$, or about {low:.3g} "
+                f"to {high:.3g} an hour. Accept 2 in place of 1.96.",
+            ),
         ],
         {"error": error, "low": low, "high": high},
     )
     compare = Part(
         "A colleague would average the 3 rates $Y_i/t_i$, which is also unbiased. Find the "
         r"standard error of that average, using your $\hat\lambda$ for $\lambda$. Say in a "
-        "sentence why it differs from yours.",
+        r"sentence why it differs from the standard error of $\hat\lambda$.",
         [
             (
                 1,
                 r"Each rate has variance $\lambda/t_i$, so their average has variance "
                 r"$(\lambda/9) \sum 1/t_i$.",
             ),
-            (1, f"Its standard error is {rival:.3g} an hour. Follow through from (a)."),
             (
                 1,
-                "It is larger, because it gives the short and noisy watch as much weight as the "
-                "long one.",
+                rf"Its standard error is $\sqrt{{{rate:.3g} \times {sum(1 / hours):.3g}/9}} "
+                rf"\approx {rival:.3g}$ an hour. Follow through from (a).",
+            ),
+            (
+                1,
+                "It is larger, because the average gives the short and noisy period as much "
+                "weight as the long one.",
             ),
         ],
         {"rival": rival},
@@ -111,15 +124,16 @@ def recycling_centre(n: Numbers) -> Posed:
     deviation, rate = tip_deviation(n), n.mean / 2
     claimed = round(1.96 * math.sqrt(rate / (2 * n.days)), 1)
     index = deviation**2 / n.mean
-    t = stats.t.ppf(0.975, n.days - 1)
+    t = round(stats.t.ppf(0.975, n.days - 1), 2)  # as the formula sheet prints it
     error = deviation / (2 * math.sqrt(n.days))
     margin = t * error
     short = 300 * (margin - claimed)
     stem = paragraphs(
         f"A recycling centre counted cars from 10:00 to 12:00 on {n.days} Saturdays. The counts "
         f"look independent and normal, with sample mean {n.mean} and sample standard deviation "
-        f"{deviation}. The council will pay a contractor £3 a car, for 100 such hours. Its rule "
-        "is to budget for the top of a 95% confidence interval for the mean rate.",
+        f"{deviation}. Next year the council will pay a contractor £3 a car, for a total of 100 "
+        "hours at this time on Saturdays. Its rule is to budget for the upper end of a 95% "
+        "confidence interval for the mean rate.",
         analysis(
             f"The bin is 2 hours wide, so the estimated rate is {rate:g} cars an hour. Its "
             rf"standard error is $\sqrt{{{rate:g}/({n.days} \times 2)}}$, which gives the "
@@ -129,16 +143,18 @@ def recycling_centre(n: Numbers) -> Posed:
         ),
     )
     find = Part(
-        f"{FIND_THE_ERROR} Support your answer with a number.",
+        f"{FIND_THE_ERROR} Support your answer with a number, and say what the error does to the "
+        "interval.",
         [
             (
                 2,
-                "The standard error assumes Poisson counts (1 mark). The interval covers 95% of "
-                "the time only if that model is right (1 mark).",
+                "The wrong step is the standard error, or the claim of 95% that rests on it (1 "
+                "mark). It holds only for Poisson counts, whose variance equals their mean (1 "
+                "mark).",
             ),
             (
                 1,
-                f"The index of dispersion is ${deviation}^2/{n.mean} = {index:.1f}$, far above 1. "
+                f"The index of dispersion is ${deviation}^2/{n.mean} = {index:.3g}$, far above 1. "
                 f"Accept a comparison of {deviation} with the root of the mean.",
             ),
             (
@@ -149,12 +165,16 @@ def recycling_centre(n: Numbers) -> Posed:
         {"index": index},
     )
     mend = Part(
-        "Mend the analysis.",
+        "Mend the analysis, and give a 95% interval for the mean rate.",
         [
             (1, "Measure the scatter, and use Student's interval."),
             (1, rf"The rate's standard error is ${deviation}/(2\sqrt{{{n.days}}}) = {error:.3g}$."),
             (1, f"For {n.days} days, $t = {t:.2f}$."),
-            (1, rf"The interval is ${rate:g} \pm {margin:.1f}$ cars an hour. Follow through."),
+            (
+                1,
+                rf"The margin is ${t:.2f} \times {error:.3g} \approx {margin:.3g}$, so the "
+                rf"interval is ${rate:g} \pm {margin:.3g}$ cars an hour. Follow through.",
+            ),
         ],
         {"error": error, "t": t, "margin": margin},
     )
@@ -164,10 +184,14 @@ def recycling_centre(n: Numbers) -> Posed:
         [
             (
                 1,
-                f"The top of the interval is {margin - claimed:.1f} cars an hour higher. Follow "
-                "through from (b).",
+                f"The upper end is ${margin:.3g} - {claimed:g} = {margin - claimed:.1f}$ cars an "
+                "hour higher. Follow through from (b).",
             ),
-            (1, f"The budget is about £{round(short, -1):,.0f} too low. Accept within 1%."),
+            (
+                1,
+                f"At £3 a car for 100 hours, the budget is about £{round(short, -1):,.0f} too "
+                "low. Accept within 1%.",
+            ),
         ],
         {"higher": margin - claimed, "short": short},
     )
@@ -178,12 +202,13 @@ def check_recycling_centre(n: Numbers) -> dict[str, float]:
     # Any counts with this mean and standard deviation will do.
     counts = n.mean + tip_deviation(n) * stats.zscore(np.arange(n.days), ddof=1)
     rates = counts / 2
-    top = stats.ttest_1samp(rates, 0).confidence_interval().high
+    t = round(stats.f.ppf(0.95, 1, n.days - 1) ** 0.5, 2)
+    top = rates.mean() + t * stats.sem(rates)
     claimed_top = round(rates.mean() + 1.96 * stats.poisson.std(counts.sum()) / (2 * n.days), 1)
     return {
         "index": stats.tvar(counts) / counts.mean(),
         "error": stats.sem(rates),
-        "t": stats.f.ppf(0.95, 1, n.days - 1) ** 0.5,
+        "t": t,
         "margin": top - rates.mean(),
         "higher": top - claimed_top,
         "short": 3 * 100 * top - 3 * 100 * claimed_top,
@@ -195,16 +220,21 @@ def station_gates(n: Numbers) -> Posed:
     best = (6 * n.rate / (4 * n.slope**2)) ** (1 / 3)
     days = 6 * n.rate / (n.slope**2 * 0.25**3)
     stem = (
-        f"People reach a station's gates as an NHPP. Around 07:00 the rate is about {n.rate} an "
-        f"hour, and each hour it climbs steadily by {n.slope} an hour. We estimate it in bins of "
-        r"width $\Delta$ hours, from $n = 4$ independent days."
+        "People reach a station's gates as an NHPP. Around 07:00 the rate is about "
+        rf"$\lambda = {n.rate}$ people an hour. It is rising in a straight line, with slope "
+        rf"$\lambda' = {n.slope}$ people an hour per hour. We estimate it in bins of width "
+        r"$\Delta$ hours, from $n = 4$ independent days."
     )
     errors = Part(
         "Find the mean squared error with bins of 1 hour, and with bins of 15 minutes. Which of "
         "its two parts does narrowing the bins raise, and why?",
         [
-            (1, f"With bins of 1 hour it is {wide:.0f}, in (people an hour)²."),
-            (1, f"With bins of 15 minutes it is {narrow:.0f}."),
+            (
+                1,
+                rf"With $\Delta = 1$ it is ${n.rate}/4 + {n.slope}^2/12 = {wide:.0f}$, in (people "
+                "an hour)².",
+            ),
+            (1, rf"With $\Delta = 1/4$ it is ${n.rate}/1 + {n.slope / 4:g}^2/12 = {narrow:.0f}$."),
             (1, "The variance, because each bin holds fewer arrivals. The bias falls."),
         ],
         {"wide": wide, "narrow": narrow},
@@ -218,7 +248,11 @@ def station_gates(n: Numbers) -> Posed:
                 r"$-\lambda/(n\Delta^2) + \lambda'^2 \Delta/6$.",
             ),
             (1, r"It passes from negative to positive where $\Delta^3 = 6\lambda/(n\lambda'^2)$."),
-            (1, f"The best width is {60 * best:.0f} minutes."),
+            (
+                1,
+                rf"That gives $\Delta^3 = {6 * n.rate}/{4 * n.slope**2}$, so the best width is "
+                f"{best:.3f} hours, or {60 * best:.1f} minutes.",
+            ),
         ],
         {"best": 60 * best},
     )
@@ -226,7 +260,11 @@ def station_gates(n: Numbers) -> Posed:
         "About how many days of data would make 15 minutes the best width?",
         [
             (1, r"Solve $n = 6\lambda/(\lambda'^2 \Delta^3)$, with $\Delta = 1/4$."),
-            (1, f"About {days:.0f} days. Accept within 1."),
+            (
+                1,
+                rf"That is $64 \times {6 * n.rate}/{n.slope**2}$, or about {days:.0f} days. "
+                "Accept within 1.",
+            ),
         ],
         {"days": days},
     )
@@ -238,7 +276,8 @@ def station_gates(n: Numbers) -> Posed:
             (
                 1,
                 "Leave out each day in turn, and estimate from the rest. Choose the width with "
-                "the least error on the days left out.",
+                "the least error on the days left out. Accept any trial on days that the fit has "
+                "not seen.",
             ),
         ],
     )
@@ -271,9 +310,10 @@ def library_blocks(n: Numbers) -> Posed:
     separate_rmse = math.sqrt(sum((spring - autumn).ravel() ** 2) / 4)
     assert factors_rmse > 2 * separate_rmse
     stem = paragraphs(
-        "A library has these mean counts of visitors an hour. Each is from many ordinary weeks.",
+        "A library has these mean counts of visitors an hour, in 4 blocks of its week. Each mean "
+        "is from many ordinary weeks.",
         table(
-            ["Block", "Thursday 10:00", "Thursday 17:00", "Friday 10:00", "Friday 17:00"],
+            ["Season", "Thursday 10:00", "Thursday 17:00", "Friday 10:00", "Friday 17:00"],
             ["Spring", *spring.ravel()],
             ["Autumn", *autumn.ravel()],
         ),
@@ -282,8 +322,16 @@ def library_blocks(n: Numbers) -> Posed:
         "Fit the model of a typical weekday to spring. Give the hour factors and the day factors, "
         "and take the peak rate from the block where both are 1.",
         [
-            (1, f"The hour factors are {hour:.3f} for 10:00 and 1 for 17:00."),
-            (1, f"The day factors are {day:.3f} for Thursday and 1 for Friday."),
+            (
+                1,
+                f"The hours average {n.morning} and {(60 + n.peak) / 2:g}. Dividing by the larger "
+                f"gives factors of {hour:.3f} for 10:00 and 1 for 17:00.",
+            ),
+            (
+                1,
+                f"The days average {(n.morning + 60) / 2:g} and {(n.morning + n.peak) / 2:g}, "
+                f"which give factors of {day:.3f} for Thursday and 1 for Friday.",
+            ),
             (1, f"The peak rate is {n.peak} an hour, from Friday at 17:00."),
         ],
         {"hour": hour, "day": day, "peak": n.peak},
@@ -293,26 +341,31 @@ def library_blocks(n: Numbers) -> Posed:
         [
             (
                 2,
-                f"In the table's order, they are {listed(blocks, '.1f')} an hour. Give 1 mark if "
-                "there is one slip. Follow through from (a).",
+                "Multiply the peak rate by the block's two factors. In the table's order, that "
+                f"gives {listed(blocks, '.1f')} an hour. Give 1 mark if there is one slip. Follow "
+                "through from (a).",
             )
         ],
         numbered("block", blocks),
     )
     judge = Part(
-        "A rival keeps a separate spring mean for each block. Find the RMSE of each model on "
-        "autumn. Why is autumn a fairer judge than spring?",
+        "A second model uses each block's own spring mean as its rate. Find the RMSE of each "
+        "model on the autumn means. Why is autumn a fairer test than spring?",
         [
             (
                 1,
-                f"The typical weekday has an RMSE of {factors_rmse:.3g} an hour. Follow through "
-                "from (b).",
+                f"The typical weekday's errors are {listed(autumn.ravel() - blocks, '.1f')}, so "
+                f"its RMSE is {factors_rmse:#.3g} an hour. Follow through from (b).",
             ),
-            (1, f"The rival has {separate_rmse:.3g}, and wins."),
             (
                 1,
-                "Neither fit has seen autumn. On spring the rival would be perfect, even if it "
-                "only copied noise.",
+                f"The second model's errors are {listed((autumn - spring).ravel())}, so its RMSE "
+                f"is {separate_rmse:.3g}.",
+            ),
+            (
+                1,
+                "Neither fit has seen autumn. On spring the second model would be perfect, even "
+                "if it only copied noise.",
             ),
         ],
         {"separate rmse": separate_rmse, "factors rmse": factors_rmse},

@@ -32,25 +32,47 @@ def parcel_counter(n: Numbers) -> Posed:
     assert p_value > 1.5 * n.level
     power = n.level ** (1 / n.index)
     stem = (
-        f"A parcel counter has {listed(totals)} customers on 3 like days. The null hypothesis is "
-        "that the totals are i.i.d. Poisson. We reject it if the estimated index of dispersion "
+        f"A parcel counter has {listed(totals)} customers on 3 similar days. The null hypothesis "
+        "is that the totals are i.i.d. Poisson. We reject it if the estimated index of dispersion "
         r"$\hat I$ is large. For 3 days with large totals and true index $I$, you may use "
         rf"$P(\hat I \gt x) = e^{{-x/I}}$."
     )
     rule = Part(
         f"Find the critical value for a test of level {n.level:g}.",
         [
-            (1, f"Under the null hypothesis $I = 1$, so solve $e^{{-x}} = {n.level:g}$."),
-            (1, f"The critical value is {critical:.2f}."),
+            (
+                1,
+                r"The critical value is the $x$ that $\hat I$ exceeds with probability "
+                f"{n.level:g} when the null hypothesis is true. Poisson totals have $I = 1$, so "
+                f"we solve $e^{{-x}} = {n.level:g}$.",
+            ),
+            (
+                1,
+                "Taking logarithms gives the critical value, "
+                rf"$x = -\ln {n.level:g} = {critical:.2f}$.",
+            ),
         ],
         {"critical": critical},
     )
     test = Part(
         r"Find $\hat I$ and its p-value, and give the verdict.",
         [
-            (1, rf"The sample variance is {variance}, so $\hat I = {index:.3g}$."),
-            (1, f"The p-value is $e^{{-{index:.3g}}} = {p_value:.2f}$. Follow through."),
-            (1, "It is above the level, so the data pass."),
+            (
+                1,
+                "The sample mean is 150, and the sample variance is "
+                f"$({totals[0] - 150}^2 + {totals[0] - 150}^2 + 0^2)/2 = {variance}$. So "
+                rf"$\hat I = {variance}/150 = {index:.4g}$.",
+            ),
+            (
+                1,
+                "The p-value is the chance of an estimate at least this large when $I = 1$. It is "
+                f"$e^{{-{index:.4g}}} = {p_value:.3f}$. Follow through.",
+            ),
+            (
+                1,
+                f"The p-value is above the level of {n.level:g}, so we do not reject the null "
+                "hypothesis. The data pass.",
+            ),
         ],
         {"variance": variance, "index": index, "p-value": p_value},
     )
@@ -63,8 +85,16 @@ def parcel_counter(n: Numbers) -> Posed:
                 r"The power is the chance that $\hat I$ exceeds the critical value when "
                 f"$I = {n.index}$.",
             ),
-            (1, f"It is $e^{{-{critical:.2f}/{n.index}}} = {power:.2f}$. Follow through from (a)."),
-            (1, f"A type II error has probability {1 - power:.2f}."),
+            (
+                1,
+                f"Putting $I = {n.index}$ in the formula gives a power of "
+                rf"$e^{{-{critical:.2f}/{n.index}}} \approx {power:.3f}$. Follow through from (a).",
+            ),
+            (
+                1,
+                "A type II error is a failure to reject when the alternative is true. Its "
+                f"probability is $1 - {power:.3f} = {1 - power:.3f}$.",
+            ),
         ],
         {"power": power, "miss": 1 - power},
     )
@@ -74,13 +104,15 @@ def parcel_counter(n: Numbers) -> Posed:
         [
             (
                 1,
-                "The p-value is the chance of so large an index if the totals are Poisson. It "
-                "assumes the null hypothesis.",
+                "The p-value is the chance of an estimate at least as large as ours, if the "
+                "totals are Poisson. We found it by assuming that they are, so it cannot be the "
+                "chance that they are.",
             ),
             (
                 1,
-                "A pass proves little. With 3 days, the test would often miss an index of "
-                f"{n.index}.",
+                "A pass does not rule out such an index. By (c), if the true index were "
+                f"{n.index}, the data would still pass {1 - power:.0%} of the time. Three days "
+                "are too few to tell.",
             ),
         ],
     )
@@ -136,8 +168,8 @@ def bottling_jams(n: Numbers) -> Posed:
             ),
             (
                 1,
-                f"The largest misfit is at the top of the last jump: $D_5 = {distance:.3f}$. "
-                "Follow through from (a).",
+                "The largest misfit is at the top of the last jump: "
+                f"$D_5 = 1 - {values[-1]:.3f} = {distance:.3f}$. Follow through from (a).",
             ),
             (1, f"That exceeds the critical value, {critical:.3f}, so reject the claim."),
         ],
@@ -193,18 +225,22 @@ def canal_barges(n: Numbers) -> Posed:
     cu_distance, lewis_distance = ks_distance(positions), ks_distance(lewis)
     critical = stats.kstwo.isf(0.05, 4)
     assert cu_distance + 0.05 < critical < lewis_distance - 0.05
+    assert math.isclose(cu_distance, 1 - positions[-1])
+    assert math.isclose(lewis_distance, lewis[0])
     stem = (
-        f"A wharf is watched for 120 minutes. Barges arrive at minutes {listed(times)}. We test "
-        "at level 0.05 whether they are Poisson, at some constant rate."
+        "We watch a wharf, where barges (cargo boats) unload, for 120 minutes. Barges arrive at "
+        f"minutes {listed(times)}. We test at level 0.05 whether they are Poisson, at some "
+        "constant rate."
     )
     cu = Part(
         "Carry out the conditional-uniform (CU) test. Say why it needs no rate.",
         [
-            (1, f"The positions are {listed(positions, '.3f')}."),
+            (1, f"Dividing the times by 120 gives the positions {listed(positions, '.3f')}."),
             (
                 1,
-                f"$D_4 = {cu_distance:.3f}$, which is below the critical value, {critical:.3f}. "
-                "The barges pass.",
+                "The largest misfit is at the top of the last jump: "
+                f"$D_4 = 1 - {positions[-1]:.3f} = {cu_distance:.3f}$. That is below the critical "
+                f"value, {critical:.3f}, so the barges pass.",
             ),
             (1, "Given their number, Poisson arrivals are ordered uniforms, whatever the rate."),
         ],
@@ -216,13 +252,15 @@ def canal_barges(n: Numbers) -> Posed:
             (1, f"The 5 spacings, in order of size, are {listed(spacings)} minutes."),
             (
                 2,
-                "Cap them all at each of the first 4 in turn, add, and divide by 120. That gives "
+                "Cap all 5 at the shortest, and add them. Do the same with the next 3 as the cap. "
+                f"The totals are {listed(120 * lewis, '.0f')}, and dividing by 120 gives "
                 f"{listed(lewis, '.3f')}. Give 1 mark if there is one slip.",
             ),
             (
                 1,
                 "The ECDF is still 0 just before the first value, so "
-                f"$D_4 = {lewis_distance:.3f}$. Reject. Follow through.",
+                f"$D_4 = {lewis_distance:.3f}$. That is above {critical:.3f}, so reject. Follow "
+                "through.",
             ),
         ],
         numbered("spacing", spacings)
@@ -230,13 +268,13 @@ def canal_barges(n: Numbers) -> Posed:
         | {"lewis distance": lewis_distance},
     )
     how = Part(
-        "In what way do the barges differ from Poisson arrivals? Say how the Lewis values show "
-        "it, and suggest a cause.",
+        "Do the Lewis values suggest bursty arrivals, regular arrivals or neither? Say how you "
+        "can tell, and suggest what could make barges arrive like this.",
         [
             (
                 1,
-                "They are too regular. The values crowd towards 1, so their ECDF is below the "
-                "diagonal.",
+                "The barges are regular: the values crowd towards 1. Accept that their ECDF is "
+                "below the diagonal.",
             ),
             (
                 1,
@@ -246,13 +284,14 @@ def canal_barges(n: Numbers) -> Posed:
         ],
     )
     left_open = Part(
-        "At another wharf, a year of such periods is pooled, and passes both tests. What promise "
-        "of the Poisson process is still untested?",
+        "At another wharf we pool the values from many periods of 120 minutes, and they pass both "
+        "tests. Name a property of the Poisson process that neither test has checked.",
         [
             (
                 1,
-                "That the counts have variance equal to their mean. Both tests take each period's "
-                "count as given.",
+                "That the counts are Poisson, with variance equal to their mean. Both tests take "
+                "each period's count as given. Accept that the periods' counts are independent, "
+                "or that they share one rate.",
             )
         ],
     )
@@ -294,11 +333,12 @@ def toll_plaza(n: Numbers) -> Posed:
     deviation = math.sqrt(n.scv * n.mean)
     mended = n.mean + 2 * deviation
     waste = 500 * (claimed - mended)
+    critical = 1.36 / math.sqrt(50_000)
     stem = paragraphs(
-        f"Cars reach a toll plaza at a steady {n.mean:,} an hour, with independent gaps. An "
-        "hour's count then has an index of dispersion equal to the gaps' scv. The plaza wants an "
-        "hourly capacity 2 standard deviations above the mean. Each car an hour of capacity "
-        "costs £500 a year. Long simulated logs give these distances in the Lewis test.",
+        f"Cars reach a toll plaza at a steady {n.mean:,} an hour, with independent gaps. Take the "
+        "index of dispersion of an hour's count to equal the gaps' scv. The plaza's capacity, in "
+        "cars an hour, should be 2 standard deviations above the mean count. Raising it by 1 car "
+        "an hour costs £500 a year. Long simulated logs give these distances in the Lewis test.",
         table(
             ["scv of the gaps", *SCVS],
             ["Distance", *(f"{long_run_lewis_distance(scv):.3f}" for scv in SCVS)],
@@ -312,16 +352,22 @@ def toll_plaza(n: Numbers) -> Posed:
         ),
     )
     find = Part(
-        FIND_THE_ERROR,
+        f"{FIND_THE_ERROR} Support your answer with a number.",
         [
             (1, "The size of the fault is read from the p-value."),
             (
                 2,
-                "A p-value says how sure we are of some misfit, and depends on the sample's size "
-                r"(1 mark). The critical value shrinks like $1/\sqrt{n}$, so a huge log rejects "
-                "even a slight fault (1 mark).",
+                "A p-value says how sure we are of some misfit, not how large it is (1 mark). "
+                "With a huge log, even a slight fault gives a tiny p-value (1 mark).",
+            ),
+            (
+                1,
+                rf"The critical value is only $1.36/\sqrt{{50000}} = {critical:.3g}$, so even the "
+                "table's mildest bursts would be rejected. Accept that an scv of 4 would give a "
+                f"distance of {long_run_lewis_distance(4):.3f}.",
             ),
         ],
+        {"critical": critical},
     )
     mend = Part(
         "Mend the analysis. What capacity is needed?",
@@ -331,8 +377,16 @@ def toll_plaza(n: Numbers) -> Posed:
                 f"The distance measures the fault (1 mark). It matches an scv of {n.scv:g}, so "
                 "the bursts are mild (1 mark).",
             ),
-            (1, f"An hour's count has standard deviation {deviation:.1f}. Follow through."),
-            (2, f"The capacity should be about {mended:.0f} cars an hour. Follow through."),
+            (
+                1,
+                "An hour's count has standard deviation "
+                rf"$\sqrt{{{n.scv:g} \times {n.mean}}} = {deviation:.1f}$. Follow through.",
+            ),
+            (
+                1,
+                rf"The capacity should be ${n.mean} + 2 \times {deviation:.1f}$, or about "
+                f"{mended:.0f} cars an hour. Follow through.",
+            ),
         ],
         {"scv": n.scv, "deviation": deviation, "mended": mended},
     )
@@ -341,13 +395,13 @@ def toll_plaza(n: Numbers) -> Posed:
         [
             (
                 1,
-                f"The analyst buys {claimed - mended:.1f} cars an hour too much. Follow through "
-                "from (b).",
+                f"The analyst buys ${claimed:g} - {mended:.1f} = {claimed - mended:.1f}$ cars an "
+                "hour too much. Follow through from (b).",
             ),
             (
                 1,
-                f"That wastes about £{round(waste, -2):,.0f} a year. Accept the cost of a "
-                "capacity rounded to whole cars.",
+                f"At £500 each, that wastes about £{round(waste, -2):,.0f} a year. Accept the "
+                "cost of a capacity rounded to whole cars.",
             ),
         ],
         {"excess": claimed - mended, "waste": waste},
@@ -368,6 +422,7 @@ def check_toll_plaza(n: Numbers) -> dict[str, float]:
 
     excess = capacity(4) - capacity(scv)
     return {
+        "critical": round(stats.kstwobign.isf(0.05), 2) / 50_000**0.5,
         "scv": scv,
         "deviation": (capacity(scv) - n.mean) / 2,
         "mended": capacity(scv),

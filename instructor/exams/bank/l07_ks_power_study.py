@@ -32,8 +32,16 @@ def three_tests(n: Numbers) -> Posed:
         "Test B rejects both alternatives most often. Estimate its size, with a 95% margin. "
         "Should she use it?",
         [
-            (1, "Its size is the share of Poisson paths that it rejects, 0.12."),
-            (1, f"Two standard errors make {size_margin:.3f}."),
+            (
+                1,
+                "Its size is the share of Poisson paths that it rejects, "
+                f"${rejected(0.12)[0]}/{n.paths} = 0.12$.",
+            ),
+            (
+                1,
+                rf"The margin is $2\sqrt{{0.12 \times 0.88/{n.paths}}} = {size_margin:.3g}$. "
+                "Accept 1.96 in place of 2.",
+            ),
             (
                 1,
                 "No. Its size is clearly above 0.05, so its power comes with too many false "
@@ -43,7 +51,8 @@ def three_tests(n: Numbers) -> Posed:
         {"size": 0.12, "size margin": size_margin},
     )
     name = Part(
-        "Of A and C, which is Lewis and which is CU? Explain the weak result of each.",
+        "Of A and C, which is Lewis and which is CU? Each has low power against one alternative. "
+        "Explain why, for each test.",
         [
             (1, "A is CU, and C is Lewis."),
             (
@@ -58,7 +67,11 @@ def three_tests(n: Numbers) -> Posed:
         "Give a 95% interval for test A's power against bursty gaps. About how many more paths "
         "would bring its margin down to 0.01?",
         [
-            (1, rf"The power is ${n.power:g} \pm {margin:.3f}$."),
+            (
+                1,
+                rf"The margin is $2\sqrt{{{n.power:g} \times {1 - n.power:g}/{n.paths}}}$, so the "
+                rf"interval is ${n.power:g} \pm {margin:.3f}$.",
+            ),
             (
                 1,
                 rf"Solve $2\sqrt{{{n.power:g} \times {1 - n.power:g}/r}} = 0.01$, which gives "
@@ -66,8 +79,8 @@ def three_tests(n: Numbers) -> Posed:
             ),
             (
                 1,
-                f"She needs about {round(needed - n.paths, -2):,.0f} more. Accept 1.96 in place "
-                "of 2 throughout.",
+                f"She has {n.paths:,}, so she needs about {round(needed - n.paths, -2):,.0f} "
+                "more. Accept within 10%, which allows for 1.96 in place of 2.",
             ),
         ],
         {"power": n.power, "margin": margin, "needed": needed, "more": needed - n.paths},
@@ -120,11 +133,11 @@ def cash_machines(n: Numbers) -> Posed:
     find = Part(
         FIND_THE_ERROR,
         [
-            (1, "The size of each test is taken for the size of the pair."),
+            (1, "The false-alarm rate of one test, 5%, is taken for that of the pair."),
             (
                 1,
-                "A healthy log has 2 chances of a false alarm, and the tests seldom reject the "
-                "same logs.",
+                "A healthy log has 2 chances of a false alarm, so the pair rejects more than 5% "
+                "of them.",
             ),
         ],
     )
@@ -133,27 +146,31 @@ def cash_machines(n: Numbers) -> Posed:
         "year than the analyst says?",
         [
             (1, f"The rule rejects $(500 + 500 - {n.both})/10000 = {size:g}$ of healthy logs."),
-            (1, f"That makes {visits:g} visits a year. Follow through."),
-            (1, f"They cost £{extra:,.0f} more than the analyst says."),
+            (
+                1,
+                rf"A year has ${n.machines} \times 50 = {logs}$ logs, which makes {visits:g} "
+                "visits. Follow through.",
+            ),
+            (1, rf"The extra cost is $({visits:g} - {promised:g}) \times 80$, or £{extra:,.0f}."),
         ],
         {"size": size, "visits": visits, "extra": extra},
     )
     mend = Part(
-        "Mend the method, so that it still notices both kinds of fault. Show that it meets the "
-        "bank's limit. What does the change give up?",
+        "Mend the method, so that it still notices both bursts and trends. Show that it meets the "
+        "bank's limit of 5%. What is the disadvantage of the change?",
         [
-            (1, "Run each test at level 0.025."),
+            (1, "Run each test at level 0.025. Accept any two levels that add up to 0.05."),
             (
                 1,
                 r"By the union bound, $P(\text{either rejects}) \le 0.025 + 0.025$, however the "
                 "verdicts are related.",
             ),
-            (1, "Some power: each test now needs a larger distance to reject."),
+            (1, "It loses some power, since each test now needs a larger distance to reject."),
         ],
     )
     worth = Part(
-        "A quiet machine passes, with 60 arrivals in its week. How would you find out what that "
-        "pass is worth?",
+        "A quiet machine has only 60 arrivals in its week, and passes. How would you find out "
+        "whether this is good evidence that it is healthy?",
         [
             (1, "Simulate many logs of that size and rate, with a fault that would matter."),
             (

@@ -25,46 +25,64 @@ def online_orders(n: Numbers) -> Posed:
     mean = 100 * 3 + 40 * 3**2 / 2
     deviation = math.sqrt(index * mean)
     stem = (
-        "A shop models its online orders with a base process of rate 1. A gap is exponential, "
-        f"with mean {short:g} on the short branch and {long:g} on the long one. After each gap a "
-        rf"coin keeps the branch with probability $\gamma = {n.keep:g}$. Otherwise a branch is "
-        "chosen afresh, each with probability 1/2. An exponential with mean $b$ has mean square "
+        "A shop models its online orders with a base process of rate 1. There are two kinds of "
+        f"gap, called branches. A gap is exponential, with mean {short:g} on the short branch and "
+        f"{long:g} on the long one. After each gap we toss a coin. With probability "
+        rf"$\gamma = {n.keep:g}$ it shows heads, and we keep the branch. On tails we choose a "
+        "branch again, each with probability 1/2. An exponential with mean $b$ has mean square "
         "$2b^2$."
     )
     simulate = Part(
-        "Simulate 3 gaps. Start on the short branch. The first coin keeps it. The second does "
-        "not, and the fresh choice is long. Exponential draws with mean 1 come out as "
-        f"{listed(ORDER_DRAWS)}.",
-        [(1, f"Multiply each draw by its branch's mean, to get {listed(gaps)}.")],
+        "Start on the short branch. The first toss is heads. The second is tails, and the long "
+        f"branch is chosen. Exponential draws with mean 1 come out as {listed(ORDER_DRAWS)}. Find "
+        "the first 3 gaps.",
+        [
+            (
+                1,
+                "The branches are short, short and long. Multiply each draw by its branch's mean, "
+                f"to get {listed(gaps)}.",
+            )
+        ],
         numbered("gap", gaps),
     )
     measure = Part(
-        "In the long run half of the gaps are on each branch. Find the scv $c^2$ and the lag-1 "
-        r"correlation $\rho_1$.",
+        "In the long run half of the gaps are on each branch. Find the scv $c^2$. Then find the "
+        r"lag-1 correlation $\rho_1$, by taking heads and tails separately.",
         [
             (
                 2,
-                f"The mean gap is 1, and the mean square is ${short:g}^2 + {long:g}^2$ (1 mark). "
-                f"So $c^2 = {scv:g}$ (1 mark).",
+                "The mean gap is 1, and the mean square is "
+                rf"$(2 \times {short:g}^2 + 2 \times {long:g}^2)/2 = {scv + 1:g}$ (1 mark). So "
+                f"the variance is ${scv + 1:g} - 1$, and $c^2 = {scv:g}$ (1 mark).",
             ),
             (
                 1,
-                "Neighbours are independent unless the coin keeps the branch. Their covariance "
-                rf"is $\gamma (({short:g}^2 + {long:g}^2)/2 - 1) = {covariance:g}$.",
+                "After tails, two neighbouring gaps are independent. After heads they share a "
+                "branch, and their mean product is "
+                f"$({short:g}^2 + {long:g}^2)/2 = {1 + n.spread**2:g}$. So their covariance is "
+                rf"${n.keep:g} \times ({1 + n.spread**2:g} - 1) = {covariance:g}$.",
             ),
-            (1, rf"Dividing by the variance gives $\rho_1 = {lag_one:.3g}$. Follow through."),
+            (
+                1,
+                "Dividing by the variance gives "
+                rf"$\rho_1 = {covariance:g}/{scv:g} = {lag_one:.3g}$. Follow through.",
+            ),
         ],
         {"scv": scv, "covariance": covariance, "lag one": lag_one},
     )
     combine = Part(
-        "Find the index of dispersion $I$.",
+        "Find the index of dispersion $I$ for long windows.",
         [
             (
                 1,
                 "The correlations fall geometrically, and add up to "
                 rf"$\rho_1/(1 - \gamma) = {lag_sum:.3g}$.",
             ),
-            (1, f"So $I = {index:.3g}$. Follow through from (b)."),
+            (
+                1,
+                rf"So $I = {scv:g}(1 + 2 \times {lag_sum:.3g}) \approx {index:.3g}$. Follow "
+                "through from (b).",
+            ),
         ],
         {"lag sum": lag_sum, "index": index},
     )
@@ -81,8 +99,9 @@ def online_orders(n: Numbers) -> Posed:
             (1, rf"The mean is $\Lambda(3) = {mean:g}$ orders."),
             (
                 1,
-                rf"The standard deviation is about $\sqrt{{I \Lambda(3)}} = {deviation:.3g}$ "
-                "orders. Follow through from (c).",
+                "The standard deviation is about "
+                rf"$\sqrt{{I \Lambda(3)}} = \sqrt{{{index:.3g} \times {mean:g}}} = "
+                f"{deviation:.3g}$ orders. Follow through from (c).",
             ),
         ],
         {"mean": mean, "deviation": deviation},
@@ -160,9 +179,10 @@ def ticket_line(n: Numbers) -> Posed:
     assert all(percent_who_wait(n.load, plan, index) > 21 for plan in plans if plan < mended)
     delayed = calls * (real - promised) / 100
     stem = paragraphs(
-        f"A ticket line gets {calls} calls an hour. Calls last 6 minutes on average, so {n.load} "
-        "agents just keep up. At most 20% of callers should wait. The table gives the long-run "
-        "share who wait, in a model of this queue with independent gaps.",
+        f"A phone line for tickets gets {calls} calls an hour. Calls last 6 minutes on average, "
+        f"so {n.load} agents just keep up, and any more are called spare. At most 20% of callers "
+        "should wait. The table gives the long-run share who wait, in a model of this queue with "
+        "independent gaps.",
         table(
             ["Spare agents", *plans],
             *(
@@ -180,12 +200,11 @@ def ticket_line(n: Numbers) -> Posed:
     find = Part(
         FIND_THE_ERROR,
         [
-            (1, "The row is chosen by the scv alone."),
+            (1, "The row is chosen by the scv alone, and the correlations are ignored."),
             (
                 2,
-                "The table is for independent gaps, but these come in runs (1 mark). The queue "
-                "responds to the count during a conversation, whose variance depends on the "
-                "correlations too (1 mark).",
+                "The table is for independent gaps, but these come in runs (1 mark). Runs make "
+                "the counts vary more than the scv suggests, so more callers wait (1 mark).",
             ),
         ],
     )
@@ -205,11 +224,23 @@ def ticket_line(n: Numbers) -> Posed:
     )
     price = Part(
         "Price the error. Under the analyst's plan, about how many more callers an hour wait than "
-        "promised? What does the repair cost, at £20 an agent-hour?",
+        "the analyst says? At £20 an agent-hour, how much more an hour does the right plan cost?",
         [
-            (1, f"About {real}% wait, in place of {promised}%. Follow through from (b)."),
-            (1, f"That is about {delayed:g} more callers an hour."),
-            (1, f"The {mended - advised} more agents cost £{20 * (mended - advised)} an hour."),
+            (
+                1,
+                f"With {advised} spare agents, the row for scv {index} says that about {real}% "
+                f"wait, in place of {promised}%. Follow through from (b).",
+            ),
+            (
+                1,
+                rf"That is about ${calls} \times {(real - promised) / 100:g} = {delayed:g}$ more "
+                "callers an hour.",
+            ),
+            (
+                1,
+                f"The right plan has ${mended} - {advised} = {mended - advised}$ more agents, who "
+                f"cost £{20 * (mended - advised)} an hour.",
+            ),
         ],
         {
             "real": real,
