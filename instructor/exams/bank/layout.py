@@ -34,4 +34,7 @@ def analysis(text: str) -> str:
 
 
 # Every audit opens with the same words, so that they hint at nothing.
-FIND_THE_ERROR = "The analysis has one error of reasoning. Say which step is wrong, and why."
+FIND_THE_ERROR = (
+    "The analysis has one error of reasoning. Say which step is wrong, and explain why in two or "
+    "three sentences."
+)
