@@ -1,6 +1,31 @@
 // The kernel's worker loads this file in place of Pyodide's own, and calls loadPyodide. It gets a
 // Python that already has the course's libraries, so no notebook has to install anything.
 
+const PREPARE = `
+import importlib
+import logging
+
+importlib.invalidate_caches()
+import pyodide_kernel
+from pyodide_kernel.comm import Comm
+
+pyodide_kernel.ipython_shell.Completer.use_jedi = False
+
+# Here the cache is built at every start, and the notice would look like an error.
+fonts = logging.getLogger("matplotlib.font_manager")
+fonts.addFilter(lambda entry: "building the font cache" not in entry.getMessage())
+
+publish = Comm.publish_msg
+Comm.publish_msg = lambda self, kind, data=None, **rest: publish(self, kind, with_nulls(data or {}), **rest)
+`;
+
+// The kernel would turn None into undefined, which JSON leaves out. A widget that is shown by
+// setting layout.display to None would then stay hidden.
+function withNulls(data) {
+  const plain = data.toJs({ dict_converter: Object.fromEntries });
+  return JSON.parse(JSON.stringify(plain, (_, value) => value ?? null));
+}
+
 self.loadPyodide = async ({ indexURL: here, course }) => {
   const indexURL = new URL(course.pyodide, here).href;
   const plainFetch = self.fetch.bind(self);
@@ -34,17 +59,7 @@ self.loadPyodide = async ({ indexURL: here, course }) => {
     const missing = course.libraries.filter(name => !(name in pyodide.loadedPackages));
     if (missing.length) throw new Error(`${missing.join(", ")} could not be installed`);
     pyodide.unpackArchive(archive, "zip", { extractDir: pyodide.runPython("import site; site.getsitepackages()[0]") });
-    pyodide.runPython(`
-      import importlib
-      import logging
-
-      importlib.invalidate_caches()
-      import pyodide_kernel
-
-      pyodide_kernel.ipython_shell.Completer.use_jedi = False
-      # Here the cache is built at every start, and the notice would look like an error.
-      logging.getLogger("matplotlib.font_manager").addFilter(lambda entry: "building the font cache" not in entry.getMessage())
-    `);
+    pyodide.runPython(PREPARE, { globals: pyodide.toPy({ with_nulls: withNulls }) });
     return pyodide;
   }
 
