@@ -29,15 +29,20 @@ from tests.browser.test_workbench import (
 from tests.pyodide import pyodide_folder
 
 ROOT = Path(__file__).resolve().parents[2]
+LECTUREKIT = Path(sys.executable).with_name("lecturekit")
 HOMEWORK = "homework/hw1_point_processes.ipynb"
 PATIENT = {"timeout": 3 * MINUTE}
 
 
 @pytest.fixture(scope="module")
 def site(browser, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("site")
+    """Built in the students' repository, which lacks most of the manual."""
+    folder, published = tmp_path_factory.mktemp("site"), tmp_path_factory.mktemp("published")
     options = ["--sliders", "--lite", "--pyodide", pyodide_folder()]
-    subprocess.run([sys.executable, ROOT / "scripts/build_site.py", folder, *options], check=True)
+    publish = [LECTUREKIT, "publish", published, "https://github.com/OWNER/COURSE"]
+    subprocess.run(publish, cwd=ROOT, check=True)
+    build = [sys.executable, "scripts/build_site.py", folder, *options]
+    subprocess.run(build, cwd=published, check=True)
     return folder
 
 
@@ -143,7 +148,7 @@ def test_from_an_assignment_to_a_download_with_full_marks(lite, tmp_path):
     download.value.save_as(handed_in)
     nbformat.validate(nbformat.read(handed_in, 4))
 
-    command = [Path(sys.executable).with_name("lecturekit"), "grade", master, tmp_path / "class"]
+    command = [LECTUREKIT, "grade", master, tmp_path / "class"]
     subprocess.run([*command, "--timeout", "300"], check=True)
     with (tmp_path / "class-graded/marks.csv").open(encoding="utf-8-sig") as file:
         (marks,) = csv.DictReader(file)
