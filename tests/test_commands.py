@@ -15,7 +15,7 @@ ROOT = Path(__file__).resolve().parent.parent
 PAGES = {
     path.name: path.read_text("utf-8") for path in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
 }
-PAGES["the students' README"] = README
+PAGES["the students' README"] = README.read_text("utf-8")
 
 
 def blocks(page, language):

@@ -31,7 +31,7 @@ def costs():
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         # The first run also compiles the package.
         yardstick, megabytes = min(cost(Path(folder), YARDSTICK) for _ in range(2))
-    yield "Lecture 13 of release 0.2.0", yardstick, float("inf"), megabytes
+    yield "Reference notebook", yardstick, float("inf"), megabytes
     for path in sorted(ROOT.glob("notebooks/*.ipynb")):
         seconds, megabytes = cost(ROOT, path.name)
         yield path.stem, seconds, SHARE * yardstick, megabytes
