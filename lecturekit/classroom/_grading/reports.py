@@ -9,6 +9,10 @@ from .sheets import Row
 from .submissions import NOT_GRADED, Submission
 
 MARKUP = re.compile(r"[<*\\\[$~&`]|(?<![^\W_])_|_(?![^\W_])|^#")
+# These stay whole despite their spaces: [0, 1), and a list, which may hold lists.
+INTERVAL = r"\[[^][()`]*\)"
+LIST = r"\[(?:[^][`]|\[[^][`]*\])*\]"
+WORD = re.compile(rf"(?P<code>`[^`]+`[.,:;?]?(?!\S))|(?:{INTERVAL}|{LIST}|\S)+")
 
 
 @dataclass(frozen=True)
@@ -100,13 +104,14 @@ def feedback_name(student: str) -> str:
 
 
 def literal(text: str) -> str:
-    """Text that Markdown shows as it is: words like <lambda> and __init__ become code."""
+    """Text that Markdown shows as it is: <lambda>, __init__ and [0, 1] become code."""
 
     def quoted(match: re.Match[str]) -> str:
-        word = match[0]
+        word = match[0].rstrip(".,:;?")
         if match["code"] or not MARKUP.search(word):
-            return word
+            return match[0]
         fence = "`" + max(re.findall("`+", word), key=len, default="")
-        return f"{fence} {word} {fence}" if "`" in word else f"`{word}`"
+        code = f"{fence} {word} {fence}" if "`" in word else f"`{word}`"
+        return code + match[0].removeprefix(word)
 
-    return re.sub(r"(?P<code>`[^`]+`[.,:;?]?(?!\S))|\S+", quoted, " ".join(text.split()))
+    return WORD.sub(quoted, " ".join(text.split()))

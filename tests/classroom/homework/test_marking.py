@@ -464,8 +464,22 @@ def test_an_odd_id_stops_no_console_and_starts_no_formula(hand_in, monkeypatch, 
 
 def test_markup_in_a_message_is_shown_as_it_is():
     assert literal("<lambda>() in __init__: no_wait,\n`rng`, a*b") == (
-        "`<lambda>()` in `__init__:` no_wait, `rng`, `a*b`"
+        "`<lambda>()` in `__init__`: no_wait, `rng`, `a*b`"
     )
+
+
+@pytest.mark.parametrize(
+    "code", ["[0, 1, 1, 0]", "[[0, 1], [1, 0]]", "np.array([0.5, 2])", "[f(1), 2]", "[0, 1)"]
+)
+def test_a_list_in_a_hint_is_one_piece_of_code(code):
+    shown = literal(f"Try {code}, not {code}.")
+    assert shown == f"Try `{code}`, not `{code}`."
+    assert literal(shown) == shown
+    assert comment(shown, "").count(f"<code>{code}</code>") == 2
+
+
+def test_a_bracket_that_never_closes_does_not_swallow_the_sentence():
+    assert literal("'[' was never closed in [1, 2]") == "`'['` was never closed in `[1, 2]`"
 
 
 def test_every_student_gets_a_feedback_file_that_windows_takes():
