@@ -1,4 +1,4 @@
-"""Each table of README.md."""
+"""Each table of README.md and checks.md."""
 
 from dataclasses import replace
 from itertools import pairwise

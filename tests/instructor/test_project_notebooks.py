@@ -53,9 +53,15 @@ def sheet(servers, patience=None, days=8, slip=0):
     return pd.concat(parts, ignore_index=True)
 
 
-def run_sheet(rows, folder):
-    rows.to_csv(folder / "desk.csv", index=False)
-    return run(KIND="sheet", FILE=folder / "desk.csv", HOURS=(9, 10.5))
+def run_sheet(rows, folder, sep=",", **settings):
+    rows.to_csv(folder / "desk.csv", index=False, sep=sep)
+    usual = {"KIND": "sheet", "FILE": folder / "desk.csv", "HOURS": ("09:00", "10:30")}
+    return run(**usual | settings)
+
+
+def first_row(**cells):
+    """Spoils the first customer, who is served at once."""
+    return lambda rows: pd.concat([rows[:1].assign(**cells), rows[1:]])
 
 
 def test_the_simulated_desk_misses_until_its_own_arrivals_are_replayed():
@@ -94,6 +100,14 @@ def test_a_sheet_where_nobody_leaves_needs_no_extra_column_and_may_lack_some_tim
         (lambda rows: rows.replace("left", "gone"), "served or left"),
         (lambda rows: rows.rename(columns={"start": "end", "end": "start"}), "out of order"),
         (lambda rows: rows[rows["date"] < "2024-03-21"], "Fewer than 4 days"),
+        (lambda rows: rows.drop(columns="end"), "no column named end"),
+        (lambda rows: rows.replace("left", "served"), "served cannot have a time in gave_up"),
+        (lambda rows: pd.concat([rows, rows[:1]]), "entered twice"),
+        (lambda rows: rows.assign(start=rows["start"].mask(rows.index < 99)), "lack a start"),
+        (first_row(outcome="left"), "left cannot have an end"),
+        (first_row(end="19:05:00"), "(?s)over LONGEST.*: 1, .*2024-03-18.*19:05:00"),
+        (first_row(arrival="08:00:00"), "over LONGEST"),
+        (first_row(end="9:05"), "Write end like"),
     ],
 )
 def test_a_faulty_sheet_is_refused_with_its_cause(spoil, message, tmp_path):
@@ -101,19 +115,50 @@ def test_a_faulty_sheet_is_refused_with_its_cause(spoil, message, tmp_path):
         run_sheet(spoil(sheet(2, patience=4)), tmp_path)
 
 
-def test_the_briefs_sheet_is_read_as_it_is_meant(tmp_path):
-    brief = (ROOT / "docs/project.md").read_text("utf-8")
-    (tmp_path / "desk.csv").write_text(re.search(r"```text\n(.*?)```", brief, re.S)[1])
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"LEAVE_OUT": ["19/03/2024"]}, "LEAVE_OUT has"),
+        ({"KIND": "simulated"}, "both a FILE and a KIND"),
+        ({"STAFF": [2]}, "list of 2 numbers"),
+    ],
+)
+def test_a_setting_that_would_be_ignored_is_refused(settings, message, tmp_path):
+    with pytest.raises(ValueError, match=message):
+        run_sheet(sheet(2), tmp_path, **settings)
+
+
+def test_a_spreadsheets_habits_do_not_change_the_answer(tmp_path):
+    rows = sheet(2, patience=4)
+    rows["date"] = pd.to_datetime(rows["date"]) - pd.Timedelta(days=17)  # 1 to 10 March
+    saved = rows.assign(date=rows["date"].dt.strftime("%d/%m/%Y")).replace("left", "Left")
+    saved = saved.sample(frac=1, random_state=0).rename(columns=str.title)
+    table = run_sheet(saved, tmp_path, sep=";", DAYFIRST=True)["table"]
+    pd.testing.assert_frame_equal(table, run_sheet(rows, tmp_path)["table"])
+
+
+def test_a_late_watch_is_marked_and_missed_ends_lose_no_server(tmp_path):
+    rows = sheet(3, patience=4)
+    rows.loc[::4, "end"] = None
+    late = (rows["date"] == "2024-03-19") & (rows["arrival"] < "09:20:00")
+    names = run_sheet(rows[~late], tmp_path)
+    assert np.flatnonzero(names["check"][""] != "").tolist() == [1]
+    assert names["staff"].tolist() == [3, 3]
+
+
+def test_the_manuals_sheet_is_read_as_it_is_meant(tmp_path):
+    page = (ROOT / "docs/collecting-data.md").read_text("utf-8")
+    (tmp_path / "desk.csv").write_text(re.search(r"```text\n(.*?)```", page, re.S)[1])
     log = run()["read_sheet"](tmp_path / "desk.csv")
-    assert (60 * log["wait"]).tolist() == pytest.approx([0, 56, 92])
-    assert (60 * log["service"]).tolist() == pytest.approx([90, 150, np.nan], nan_ok=True)
+    assert (60 * log["wait"]).tolist() == pytest.approx([0, 56, 92, 0])
+    assert (60 * log["service"]).tolist() == pytest.approx([90, 150, np.nan, 120], nan_ok=True)
 
 
 @pytest.mark.skipif(not TECHNION.is_dir(), reason="the real files in ../shared/data are absent")
 @pytest.mark.filterwarnings("ignore:The years have two digits")
 def test_a_student_gets_the_instructors_numbers_for_february():
     file = TECHNION / "february.txt.gz"
-    names = run(KIND="technion", FILE=file, HOURS=(7, 24), LEAVE_OUT=["1999-02-21"])
+    names = run(KIND="technion", FILE=file, HOURS=("07:00", "24:00"), LEAVE_OUT=["1999-02-21"])
     rows = calls.read_month(TECHNION, "February")
     earlier, later = calls.halves(rows[calls.reasons_to_drop(rows) == "Kept"])
     assert names["staff"].tolist() == model.fit(earlier).staff.tolist()

@@ -17,7 +17,7 @@ TECHNION = ROOT.parent / "shared" / "data" / "technion"
 @pytest.mark.slow
 @pytest.mark.skipif(not TECHNION.is_dir(), reason="the real files in ../shared/data are absent")
 def test_the_notes_hold_every_table_as_computed():
-    notes = (ROOT / "instructor/project/README.md").read_text("utf-8")
+    notes = "".join(page.read_text("utf-8") for page in ROOT.glob("instructor/project/*.md"))
     tables = map(as_markdown, all_tables(TECHNION).values())
     assert [table for table in tables if f"\n{table}\n\n" not in notes] == []
 
