@@ -321,11 +321,11 @@ def breakdown_depots(n: Numbers) -> Posed:
             ),
             (
                 2,
-                "Splitting a Poisson process at random gives independent streams, so the north's "
-                "count tells us nothing about the south's (1 mark). The analyst would be right if "
-                "the night's total were fixed, but it is random (1 mark). A busy north suggests "
-                "that the south got a smaller share, but also that the total was large. These two "
-                "effects cancel exactly.",
+                "The calls are a Poisson process, split at random (1 mark). Such streams are "
+                "independent, so the north's count tells us nothing about the south's (1 mark). "
+                "The analyst would be right if the night's total were fixed. But a busy north "
+                "suggests both that the south got a smaller share and that the total was large, "
+                "and these two effects cancel exactly. That argument also earns both marks.",
             ),
         ],
     )

@@ -163,7 +163,7 @@ def fish_market(n: Numbers) -> Posed:
                 1,
                 "Candidates come at the rate of the bound, so a morning has "
                 rf"${n.opening} \times 4 = {4 * n.opening}$ on average. The share kept is "
-                f"${total:g}/{4 * n.opening} = {efficiency:.3f}$.",
+                f"${total:g}/{4 * n.opening} = {efficiency:.4g}$.",
             ),
         ],
         numbered("rate", rates)

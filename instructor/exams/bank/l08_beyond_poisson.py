@@ -209,7 +209,7 @@ def ticket_line(n: Numbers) -> Posed:
         ],
     )
     mend = Part(
-        "Mend the analysis. Which of the table's plans is needed?",
+        "Mend the analysis. By the table, how many spare agents are needed?",
         [
             (1, f"The correlations add up to ${n.lag_one:g}/(1 - 0.8) = {lag_sum:g}$."),
             (1, rf"So $I = 2(1 + 2 \times {lag_sum:g}) = {index}$."),

@@ -226,14 +226,14 @@ def engineers_line(n: Numbers) -> Posed:
             ),
             (
                 2,
-                f"For {needed} to {best + 1} agents, $E[Q]$ is {listed(queues, '.4f')}. The costs "
-                f"are {listed(costs, '.2f')} pounds, so {best} is cheapest. Give only 1 mark if "
+                f"For {needed} to {best + 1} agents, $E[Q]$ is {listed(queues, '.3f')}. The costs "
+                f"are {listed(costs, '.1f')} pounds, so {best} is cheapest. Give only 1 mark if "
                 "the cost is not shown to rise again.",
             ),
             (
                 1,
-                f"It saves ${costs[0]:.2f} - {costs[-2]:.2f}$, or about £{saving:.2f} an hour. "
-                "Follow through.",
+                f"It saves ${costs[0]:.1f} - {costs[-2]:.1f}$, or about £{saving:.1f}0 an hour. "
+                "Accept within 20p, as the table is rounded. Follow through.",
             ),
         ],
         {

@@ -196,8 +196,8 @@ def lorry_park(n: Numbers) -> Posed:
             ),
             (
                 2,
-                "A model can have the right mean and the wrong spread, because only the spread "
-                "needs Poisson arrivals and independent stays (1 mark). Here the counts run from "
+                "A model can have the right mean and the wrong spread (1 mark), because only the "
+                "spread needs Poisson arrivals and independent stays. Here the counts run from "
                 f"{min(counts)} to {max(counts)}, which is too wide for a standard deviation of "
                 f"{math.sqrt(n.mean):.2f}. A cause shared by many lorries, such as a late ferry, "
                 "would do this. Either the evidence or such a cause earns the other mark.",
