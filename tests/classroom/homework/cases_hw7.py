@@ -76,7 +76,11 @@ MISTAKES = {
     "hw7-q3": {
         "a rate for a share": ("p) / arrival_rate", "p)", "share of all calls"),
         "one state too many": ("places + 1", "places + 2", "top state"),
-        "talkers hang up": ("abandon_rate * holding", "abandon_rate * states", "is off"),
+        "talkers hang up": (
+            "abandon_rate * holding",
+            "abandon_rate * states",
+            "Only those on hold",
+        ),
         "one hang-up at a time": ("np.sum(holding * p)", "p[holding > 0].sum()", "twice as fast"),
     },
     "hw7-q4": {
@@ -113,6 +117,11 @@ MISTAKES = {
         "the total staff": ("return extra,", "return servers + extra,", "agents added"),
         "always one more": ("extra = 0", "extra = 1", "may be enough"),
         "strictly under the target": ("<= target", "< target", "equal to the target"),
+        "the present 4 places": (
+            "np.concatenate([run.abandoned for run in runs]).mean()",
+            "np.concatenate([run_line(*day, servers + extra, 4)[0] > 0 for day in days]).mean()",
+            "always a place",
+        ),
     },
 }
 RANDOM = []

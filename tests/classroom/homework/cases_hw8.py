@@ -72,7 +72,7 @@ MISTAKES = {
     },
     "hw8-q4": {
         "the lecture's √2": ("1 / days_ahead", "1 / len(came)", "m = n only"),
-        "the past taken as exact": ("1 / len(came) + ", "", "2 × √2 × SE"),
+        "the past taken as exact": ("1 / len(came) + ", "", "Both shares"),
         "mean of the shares": ("left.sum() / came.sum()", "np.mean(left / came)", "Centre"),
         "spread of the counts": ("left - share * came", "left", "every residual"),
         "n for n - 1": ("ddof=1", "ddof=0", "ddof=1"),
