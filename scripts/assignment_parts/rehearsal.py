@@ -90,6 +90,8 @@ def _blaming(question: str, fault: str) -> Iterator[None]:
         cause = error.__context__ if isinstance(error.__context__, NameError) else error
         advice = (
             " Outside a solution, use only the names that a student's notebook is sure to have."
+            " Those set in a solution or under 'if hw.passed' are not among them: to share such"
+            " work, define a function in a given cell."
             if isinstance(cause, NameError)
             else ""
         )
