@@ -13,10 +13,8 @@ from pathlib import Path
 import nbformat
 import pytest
 
-import lecturekit as lk
 from lecturekit.classroom._grading import execution, submissions
-from lecturekit.classroom.questions import ASSIGNMENTS
-from tests.classroom.homework.course import COPY_PATHS, MASTERS
+from tests.classroom.homework.course import COPY_PATHS, MASTERS, homework
 from tests.classroom.homework.handing_in import (
     feedback,
     grade,
@@ -47,9 +45,9 @@ def test_cells_marks_and_metadata_are_unchanged(hw):
 
 @each_assignment
 def test_parameters_are_unchanged(hw):
-    assert digest(ASSIGNMENTS[hw].parameters) == FROZEN[hw]["choices"]
+    assert digest(homework(hw, "ab1234").parameters) == FROZEN[hw]["choices"]
     for topic, values in FROZEN[hw]["given"].items():
-        assert vars(lk.Homework(hw, "ab1234").given(topic)) == values
+        assert vars(homework(hw, "ab1234").given(topic)) == values
 
 
 @pytest.mark.slow
