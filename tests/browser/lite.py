@@ -10,6 +10,12 @@ from tests.browser.lab import NOTEBOOK, PANEL, Lab
 SUB_PATH = "/our-class/term-1"
 MINUTE = 60_000
 CHROMIUMS_OWN = "content-autofill.googleapis.com:"
+# With no graphics card, a spinner takes much of a core.
+NO_SPINNING = """{
+    const sheet = new CSSStyleSheet();
+    sheet.replaceSync("*, ::before { animation-duration: 0s !important }");
+    document.adoptedStyleSheets.push(sheet);
+}"""
 
 
 class Handler(SimpleHTTPRequestHandler):
@@ -66,6 +72,7 @@ class Host(ThreadingHTTPServer):
         context.set_default_timeout(5 * MINUTE)
         # The student leaves a page even if the browser warns of unsaved changes.
         context.on("dialog", lambda dialog: dialog.accept())
+        context.add_init_script(NO_SPINNING)
         return Lite(context.new_page(), self.address, None, self.site)
 
 

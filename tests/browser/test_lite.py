@@ -127,17 +127,19 @@ def test_from_the_front_page_to_a_moved_slider_the_slides_and_another_lecture(li
     expect(notebook.get_by_role("heading", name="Least squares").first).to_be_in_viewport(**PATIENT)
 
 
-def test_from_an_assignment_to_a_download_with_full_marks(lite, tmp_path):
+def test_from_an_assignment_to_a_download_with_full_marks(lite, host, tmp_path):
     master = ROOT / "instructor/masters" / Path(HOMEWORK).name
     if not master.exists():
         pytest.skip("this copy has no masters")
     cells = [cell for cell in nbformat.read(master, 4).cells if cell.cell_type == "code"]
     answers = {cell.id: cell.source for cell in cells if cell.id.endswith("-answer")}
     answers["hw1-student-id"] = 'STUDENT_ID = "ab1234"'
+    host.lost.append("pyodide.js")  # Python is not needed until after the reload.
     lite.open(HOMEWORK)
     expect(lite.page.locator("#lk-bar")).to_contain_text("saved in this browser only")
     for cell_id, source in answers.items():
         write_in(lite, cell_id, re.sub(r".*### (BEGIN|END) SOLUTION\n?", "", source))
+    host.lost.clear()
     lite.reload()
     lite.run_all()
     assert lite.errors() == []
@@ -177,7 +179,8 @@ def test_the_workbench_reads_a_csv_and_explains_excel_with_pyodide_from_its_own_
         lite.page.context.route(f"{pyodide.ADDRESS}*", answer)
         lite.page.goto(f"{host.address}/{lite_build.address(HOMEWORK)}")
         notebook = lite.wait_until_open()
-        write_in(lite, "hw1-student-id", "import lecturekit as lk\nlk.workbench()")
+        code = 'import lecturekit as lk\nlk.workbench(weekdays=["Sat"], opening=(18, 24))'
+        write_in(lite, "hw1-student-id", code)
         lite.wait_for_python()
         lite.page.keyboard.press("Control+Enter")
         panel = notebook.locator(".lk-workbench")

@@ -35,7 +35,8 @@ self.loadPyodide = async ({ indexURL: here, course }) => {
   const failure = new Promise((_, reject) => (fail = reject));
   self.fetch = (address, options) =>
     download(String(address), options).catch(error => {
-      fail(new Error(`${address} could not be fetched (${error.message})`));
+      const { host, pathname } = new URL(address);
+      fail(new Error(`${pathname.split("/").at(-1)} did not arrive from ${host} (${error.message})`));
       throw error;
     });
 

@@ -1,7 +1,7 @@
 // Brings bar.html to life, for whichever notebook is in front.
 
 import { hasNewEdition, markEdition, openFreshCopy } from "./editions.js";
-import { followLinksToHeadings, letWidgetsHaveKeysFirst } from "./mends.js";
+import { followLinksToHeadings, leaveRoomOnAPhone, letWidgetsHaveKeysFirst } from "./mends.js";
 import { download, keepSaved } from "./saving.js";
 
 const PATIENCE = 120_000;
@@ -86,6 +86,7 @@ export function activate(app, logs) {
     }
   };
 
+  leaveRoomOnAPhone(app);
   app.restored.then(() => {
     letWidgetsHaveKeysFirst(app);
     setInterval(show, 250);

@@ -1,4 +1,4 @@
-// Two things that work in JupyterLab and not in JupyterLite.
+// Small mends to JupyterLite's own behaviour.
 
 import { goToCell } from "../../lecturekit/src/page.js";
 
@@ -6,6 +6,15 @@ import { goToCell } from "../../lecturekit/src/page.js";
 export function letWidgetsHaveKeysFirst(app) {
   document.removeEventListener("keydown", app, true);
   document.addEventListener("keydown", app);
+}
+
+// Opening a notebook also opens the list of files, which would fill a narrow screen.
+export function leaveRoomOnAPhone(app) {
+  app.commands.commandExecuted.connect(async (_, { id, result }) => {
+    if (id !== "docmanager:show-in-file-browser" || innerWidth > 800) return;
+    await result;
+    app.shell.collapseLeft();
+  });
 }
 
 // A link to a heading of a notebook that is not yet open would stop at its top.
