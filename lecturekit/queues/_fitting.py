@@ -8,7 +8,7 @@ from scipy import special
 from .. import _validate as check
 from .._validate import Floats, Ints
 from ._allocation import NestedPlans, nested_plans
-from ._limits import Sums, share_limits, sums_of
+from ._limits import Sums, share_limits, sums_of_total
 from ._replay import RecordedDays, replay
 from ._smoothing import expected_counts
 from ._tally import Tally, joined
@@ -112,17 +112,20 @@ def _excess(tally: Tally, days: RecordedDays, targets: Targets, confidence: floa
     arrivals = tally.arrivals.mean(axis=1)
     # Two standard errors of the simulation, allowing for their being estimated.
     errors = special.stdtrit(arrivals.size * (days.replications - 1), special.ndtr(2))
+    runs_matter = days.never_closes or confidence is not None
     worst = 1e-3
     for name, limit in targets.on_waiting.items():
         misses = getattr(tally, name)
-        inflation = days.inflation(arrivals, misses.mean(axis=1))
+        by_day = misses.mean(axis=1)
+        inflation = days.inflation(arrivals, by_day) if runs_matter else 1.0
         variance = misses.var(axis=1, ddof=1).sum() / days.replications
-        # A backlog carries the luck of one day's services into the next.
-        noise = np.sqrt(variance * inflation if days.never_closes else variance)
-        share = (misses.mean(axis=1).sum() + errors * noise) / arrivals.sum()
+        if days.never_closes:
+            # A backlog carries the luck of one day's services into the next.
+            variance *= inflation
+        share = (by_day.sum() + errors * np.sqrt(variance)) / arrivals.sum()
         if confidence is not None:
             # A new day happens once, so it has the noise of one run and not of their mean.
-            by_run = sums_of(tally.map(np.transpose))[name]
+            by_run = sums_of_total(tally.arrivals.T, misses.T)
             sums = Sums(by_run.runs, *np.mean(by_run[1:], axis=1))
             ahead = share_limits(sums, inflation=inflation, level=confidence, predict=True)
             share = max(share, ahead.high)

@@ -58,13 +58,13 @@ class Sums(NamedTuple):
 
 
 @np.errstate(invalid="ignore")
+def sums_of_total(n: Floats, x: Floats) -> Sums:
+    """For arrivals ``n`` and a total ``x``, whose last axis is the runs."""
+    return Sums(n.shape[-1], *(one.sum(axis=-1) for one in (n, x, n * n, n * x, x * x, x > 0)))
+
+
 def sums_of(tally: Tally) -> dict[str, Sums]:
-    """For each total of a tally whose last axis is the runs."""
-    n = tally.arrivals
-    return {
-        name: Sums(n.shape[-1], *(one.sum(axis=-1) for one in (n, x, n * n, n * x, x * x, x > 0)))
-        for name, x in tally._asdict().items()
-    }
+    return {name: sums_of_total(tally.arrivals, x) for name, x in tally._asdict().items()}
 
 
 def estimates(
