@@ -4,6 +4,7 @@ import io
 import warnings
 from contextlib import redirect_stderr
 from dataclasses import dataclass
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..._validate import Ints
 from ...arrivals.rates import StepRate
 from ...queues._fitting import OutOfReach, fit_levels
 from ...queues._replay import RecordedDays, replay
-from ...queues._tally import Tally, joined
+from ...queues._tally import joined
 from ...queues._targets import checked_targets
 from ...queues.schedule import Schedule
 from ...queues.staffing import staff
@@ -106,46 +107,50 @@ def make_plan(
             "a target for giving up needs customers who may give up; set their mean patience "
             "(patience_minutes), or read it from the waits (wait_column and gave_up)"
         )
-    watch, sample = pattern.watch, customers.sample
-    of_days = sampling.open_days(watch).size
-
-    def tally(levels: Ints, days: RecordedDays, only: Ints | None = None) -> Tally:
-        # Staff stay on into an interval that nobody watched, to finish with those who are there.
-        staffed_as = np.maximum.accumulate(watch.watched * np.arange(levels.size))
-        plan = days.plan(levels[staffed_as])
-        found = replay(days, plan, settings.within_seconds / 3600, only=only)
-        return found.tally.map(lambda total: total.mean(axis=2))
-
-    def replayed(levels: Ints, days: RecordedDays) -> Replay:
-        return Replay(days, tally(levels, days), of_days)
-
-    def for_the_days() -> DaysPlan:
-        levels = _for_days(watch, customers.days(sample.fitted), settings)
-        own = held_out = replayed(levels, customers.days(sample.replayed))
-        if sample.halves:
-            days = customers.days(sample.fitted)
-            halves = [np.searchsorted(sample.fitted, half) for half in sample.halves]
-            from_others = (_for_days(watch, days.only(other), settings) for other in halves[::-1])
-            tallies = [
-                tally(one, days, half) for one, half in zip(from_others, halves, strict=True)
-            ]
-            held_out = Replay(days, joined(tallies, halves, axis=1), of_days)
-        return DaysPlan(Schedule(watch.edges, levels), len(sample.fitted), own, held_out)
-
+    watch = pattern.watch
     # A progress bar would pile up below the panel, and its waits are in seconds beyond doubt.
     with redirect_stderr(io.StringIO()), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "within=")
         servers = _for_the_average_day(pattern, durations, settings)
-        simulated = replayed(servers, customers.simulated)
-        recorded = replayed(servers, customers.days(sample.replayed))
+        simulated = _replayed(watch, servers, customers.simulated, settings)
+        recorded = _replayed(watch, servers, customers.days(customers.sample.replayed), settings)
         for_days, why_not = None, ""
         try:
-            sampling.check_can_fit(watch, with_margin=settings.confidence is not None)
-            for_days = for_the_days()
+            for_days = _days_plan(watch, customers, settings)
         except ValueError as error:  # The plan for the average day still stands.
             why_not = str(error)
     schedule = Schedule(watch.edges, servers)
     return Plan(schedule, simulated.table.iloc[:-1], simulated.days, recorded, for_days, why_not)
+
+
+def _days_plan(watch: ObservedDays, customers: Customers, settings: WorkbenchSettings) -> DaysPlan:
+    sampling.check_can_fit(watch, with_margin=settings.confidence is not None)
+    sample = customers.sample
+    days = customers.days(sample.fitted)
+    levels = _for_days(watch, days, settings)
+    own = held_out = _replayed(watch, levels, customers.days(sample.replayed), settings)
+    if halves := [np.searchsorted(sample.fitted, half) for half in sample.halves]:
+        tallies = []
+        for half, other in permutations(halves):
+            from_other = _for_days(watch, days.only(other), settings)
+            tallies.append(_replayed(watch, from_other, days, settings, half).totals)
+        held_out = Replay(days, joined(tallies, halves, axis=1), own.of_days)
+    return DaysPlan(Schedule(watch.edges, levels), len(sample.fitted), own, held_out)
+
+
+def _replayed(
+    watch: ObservedDays,
+    levels: Ints,
+    days: RecordedDays,
+    settings: WorkbenchSettings,
+    only: Ints | None = None,
+) -> Replay:
+    """With ``only``, the totals are for those rows alone, to be joined with the others'."""
+    # Staff stay on into an interval that nobody watched, to finish with those who are there.
+    staffed_as = np.maximum.accumulate(watch.watched * np.arange(levels.size))
+    found = replay(days, days.plan(levels[staffed_as]), settings.within_seconds / 3600, only=only)
+    totals = found.tally.map(lambda total: total.mean(axis=2))
+    return Replay(days, totals, sampling.open_days(watch).size)
 
 
 def _for_days(watch: ObservedDays, days: RecordedDays, settings: WorkbenchSettings) -> Ints:
