@@ -59,10 +59,24 @@ def variance_inflations(table: pd.DataFrame, noise: float = 0.0) -> Floats:
 def warn_of_drift(values: ArrayLike) -> None:
     """Warn, from a public function, of runs so long that no widening keeps a stated chance."""
     days = np.size(values)
-    # In under four weeks, independent days look like one run too often.
-    if days >= 2 * _TWO_WEEKS and variance_inflation(values) == days / 2:
+    if _runs_reach(values, days / 2):
         warnings.warn(
             f"the {days} days drift, or are one or two long runs, so their mean says little about"
             " other days and the stated chance may not hold; use a steadier span of days",
             stacklevel=3,
         )
+
+
+def doubt_about_margin(values: ArrayLike) -> str:
+    """Empty unless the days clearly come in runs. Chance alone seldom reaches this bound."""
+    if not _runs_reach(values, 1 + 10 / np.sqrt(np.size(values))):
+        return ""
+    return (
+        "busy days come in runs here. The margin is wider for that, but a season or a trend can go "
+        "further than these days show, and the stated chance then fails; try the plan on later days"
+    )
+
+
+def _runs_reach(values: ArrayLike, inflation: float) -> bool:
+    # In under four weeks, independent days look like one run too often.
+    return np.size(values) >= 2 * _TWO_WEEKS and variance_inflation(values) >= inflation

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .. import _validate as check
-from .._runs import variance_inflation, warn_of_drift
+from .._runs import doubt_about_margin, warn_of_drift
 from .._tables import counts_and_edges
 from .._validate import Floats, Ints, Seed
 from ..arrivals.distributions import Distribution
@@ -262,7 +262,7 @@ def staff_for_days(
     days = recorded_days(table, edges, service, patience, periodic, replications, rng, least=2)
     warn_of_long_wait(targets.within, days.durations.service.mean(), _span(days))
     plan = days.plan(fit_levels(days, targets, confidence))
-    if confidence is not None and (reason := doubt_about_margin(days)):
+    if confidence is not None and (reason := doubt_about_margin(days.totals)):
         warnings.warn(reason, stacklevel=2)
     return plan
 
@@ -319,17 +319,6 @@ def overload(days: RecordedDays, server_time: float) -> str:
         f"the plan cannot keep up: an average day brings {work:.4g} of work, and has "
         f"{server_time:.4g} of server time. The backlog grows without limit, so the waits are "
         "those of these days only; add servers"
-    )
-
-
-def doubt_about_margin(days: RecordedDays) -> str:
-    """Empty unless the days clearly come in runs. Chance alone seldom reaches this bound."""
-    size = len(days.counts)
-    if size < 28 or variance_inflation(days.totals) < 1 + 10 / np.sqrt(size):
-        return ""
-    return (
-        "busy days come in runs here. The margin is wider for that, but a season or a trend can go "
-        "further than these days show, and the stated chance then fails; try the plan on later days"
     )
 
 

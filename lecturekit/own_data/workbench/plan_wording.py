@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...queues.recorded_days import doubt_about_margin
+from ..._runs import doubt_about_margin
 from ...queues.schedule import Schedule
 from ..reading.words import quoted
 from .phrases import Finding, amount, duration, joined, some, span
@@ -219,7 +219,7 @@ def _for_days(analysis: Analysis, plan: Plan, for_days: DaysPlan, verdicts: Verd
     details = [method, *_limits(for_days.held_out, settings)]
     if settings.confidence is not None:
         details.append(f"It has a margin, to hold on new days with chance {settings.confidence:g}.")
-        if doubt := doubt_about_margin(for_days.held_out.recorded):
+        if doubt := doubt_about_margin(for_days.held_out.recorded.totals):
             details.append(f"But {doubt}.")
     details += _roster(for_days.schedule, settings)
     if verdicts.days_plan_meets_on_other_days is False:
