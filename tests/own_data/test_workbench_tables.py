@@ -106,6 +106,15 @@ def test_each_label_is_a_day(labels):
         pattern(csv(visit=visit, time=CLOCKS), day="visit", weekdays=["Mon"])
 
 
+@pytest.mark.parametrize(("day", "labels"), [("visit", ["A", "B"]), ("watch", [1, 2])])
+def test_the_labels_of_days_are_not_taken_for_tickets_or_counts(day, labels):
+    columns = {day: labels * 3, "came": np.repeat(["09:00", "09:10", "09:20"], 2)}
+    found = read(csv(**columns), day=day)
+    assert found.total == 6
+    assert not found.notes
+    assert read(csv(**columns, calls=5), day=day).total == 30
+
+
 def test_a_clock_that_starts_again_offers_the_labels():
     content = csv(Día=np.array(["Lunes", "Martes", "Jueves"])[LOG.day - 1], Llegada=CLOCKS)
     (guess,) = read(content).source.guesses

@@ -162,7 +162,9 @@ def count_options(table: Table, used: Sequence[int]) -> list[int]:
     numeric = [
         i
         for i, name in enumerate(names)
-        if i not in used and table.kind(i) == "number" and not words.names_identifier(name)
+        if i not in (*used, table.day_column)
+        and table.kind(i) == "number"
+        and not words.names_identifier(name)
     ]
     options = [i for i in numeric if not words.names_calendar_part(names[i])] or numeric
     return sorted(options, key=lambda i: not words.names_count(names[i]))

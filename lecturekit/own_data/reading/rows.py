@@ -83,7 +83,7 @@ def check_cases(table: Table, used: Sequence[int], times: pd.Index, *, may_ask: 
     """A ticket may have a row for each thing that befalls it."""
     has_events = any(map(words.names_event, table.names))
     for column, name in enumerate(table.names):
-        if column in used or not words.names_case(name):
+        if column in (*used, table.day_column) or not words.names_case(name):
             continue
         filled = ~table.blank(column)
         codes, cases = pd.factorize(table.columns[column][filled])
