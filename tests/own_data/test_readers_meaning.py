@@ -434,7 +434,15 @@ def test_a_table_of_frequencies_is_not_read_as_times():
 
 
 @pytest.mark.parametrize(
-    ("hours", "noted"), [((21, 22, 23, 23, 0, 1, 2), True), ((0, 9, 17, 23, 1, 8, 22), False)]
+    ("hours", "noted"),
+    [
+        ((21, 22, 23, 23, 0, 1, 2), True),
+        ((22, 23, 0), True),
+        ((23, 0, 1), True),
+        ((0, 9, 17, 23, 1, 8, 22), False),
+        ((23, 9, 8), False),
+        ((23, 9), False),
+    ],
 )
 def test_a_night_under_one_date_draws_a_note_but_rows_in_groups_do_not(hours, noted):
     log = lk.read_arrivals(file("time|" + "|".join(f"2024-06-11 {h}:30" for h in hours)))

@@ -170,7 +170,10 @@ def _on_days(table: Table, column: int, clocks: Ints, days: Ints | None, hints: 
     clocks = with_lost_pm(table, column, clocks, dates, hints.pm_before)
     steps, same_day = np.diff(clocks), np.diff(dates) == 0
     restarts = int((same_day & (steps < -np.ptp(clocks) / 2)).sum())
-    if not restarts or (steps[same_day] >= 0).mean() <= 0.7:
+    # Shuffled rows go back too. A step that may be midnight is no sign of that.
+    over_midnight = steps < -12 * HOUR
+    others = steps[same_day & ~over_midnight]
+    if not restarts or not others.size or (others >= 0).mean() <= 0.7:
         return clocks
     # A night under one date ends earlier on the clock than it began. Rows in groups do not.
     nights = (clocks[np.r_[~same_day, True]] < clocks[np.r_[True, ~same_day]]).sum()
@@ -184,7 +187,7 @@ def _on_days(table: Table, column: int, clocks: Ints, days: Ints | None, hints: 
         remedy = "" if answers else "add a column that says which day each row is from"
         problem = "the clock goes back, and there are no dates"
         table.guess("all on one day", problem, answers, remedy=remedy)
-    elif nights == restarts and steps.min() < -12 * HOUR:
+    elif nights == restarts and over_midnight.any():
         problem, remedy = "the clock passes midnight under one date", "correct the later dates"
         table.guess("every row has its own date", problem, remedy=remedy)
     return clocks
