@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..._validate import count_type
-from . import columns, rows, words
+from . import columns, rows
 from .columns import Column, TimeColumns
 from .counts import wide_columns
 from .numbers import read_numbers
@@ -26,7 +26,7 @@ def arrivals_of(
     else:
         rows.check_cases(table, used, index, may_ask=False)
     if rows.evidence_of_counts(table, used, index) != "none":
-        name = words.quoted(table.names[rows.possible_counts(table, used)[0]])
+        name = table.quoted_name(rows.possible_counts(table, used)[0])
         table.note(f"Took each row as one arrival. If {name} counts them, use read_counts.")
     if isinstance(index, pd.DatetimeIndex) and index.is_normalized:
         table.notes.append("The rows have dates but no time of day.")
@@ -53,7 +53,7 @@ def _values(table: Table, column: int) -> Any:
         try:
             values = read_numbers(table, column)
         except ValueError as error:
-            table.notes.append(f"Kept {words.quoted(table.names[column])} as text; {error}.")
+            table.notes.append(f"Kept {table.quoted_name(column)} as text; {error}.")
     if values.dtype == object:
         # Through a Series, because before pandas 3 an array would spell NaN out as text.
         return pd.Series(np.where(values == "", np.nan, values), dtype="str").array

@@ -101,7 +101,7 @@ def split_column(table: Table, column: int) -> Stamps:
     for last in rest_of_time(table, column) if _halves_follow(table, column) else ():
         cells = cells + " " + table.text(last)
     if last != column:
-        table.note(f"Took AM and PM from {words.quoted(table.names[last])}.")
+        table.note(f"Took AM and PM from {table.quoted_name(last)}.")
         cells = np.array([cell.strip() for cell in cells], dtype=object)
     stamps = split_stamps(cells, partial(table.reject, last))
     if stamps.zones:
@@ -135,7 +135,7 @@ def pm_before(clocks: Ints, hour: float) -> Ints:
 
 def _numbered_clocks(table: Table, column: int) -> Ints:
     """Times of day like 9, 930, 9.5 or a spreadsheet's 0.396: the usual reading, or a question."""
-    numbers, name = all_numbers(table, column), words.quoted(table.names[column])
+    numbers, name = all_numbers(table, column), table.quoted_name(column)
     unit = "hhmm" if np.median(numbers) >= 100 else "days" if 0 < numbers.max() < 1 else "hours"
     hours = units.hours_of(numbers, unit)
     answers = units.clock_answers(numbers, ("hours", *units.CLOCK_DIGITS, "minutes", "seconds"))

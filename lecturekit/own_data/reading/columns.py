@@ -34,7 +34,7 @@ def find(table: Table, argument: str, column: Column) -> int:
 
 def _names(table: Table, among: Sequence[int] | None = None) -> str:
     among = range(len(table.names)) if among is None else among
-    return words.listed([words.quoted(table.names[i]) for i in among], 20)
+    return words.listed([table.quoted_name(i) for i in among], 20)
 
 
 def time_columns(

@@ -192,7 +192,7 @@ def _wide_starts(
             table.note("The columns run past midnight; every count was kept on its row's date.")
         starts = read_days(table, down, hints.dayfirst)[:, None] + clocks
     unused = [
-        words.quoted(table.names[i])
+        table.quoted_name(i)
         for i in range(down + 1, len(table.names))
         if i not in across and table.kind(i) == "number"
     ]
@@ -214,7 +214,7 @@ def _row_labels(table: Table, across: list[int], time: TimeColumns | None, kind:
     if kind == "date" and not options:
         options = [i for i in others if labels_days(table, i)]
     if len(options) != 1:
-        found = words.listed([words.quoted(table.names[i]) for i in options or others])
+        found = words.listed([table.quoted_name(i) for i in options or others])
         raise ValueError(
             f"a wide table needs one column of {'dates' if kind == 'date' else 'times of day'}; "
             f"choose it with time= from {found or 'a column that you add'}"

@@ -27,7 +27,7 @@ def read_days(table: Table, column: int, dayfirst: bool | None) -> Ints:
         dates = table.columns[column][written]
         # Where dates repeat, a blank among them is a fault and not a ditto.
         if (dates[1:] != dates[:-1]).all():
-            table.note(f"Carried each date in {words.quoted(table.names[column])} down.")
+            table.note(f"Carried each date in {table.quoted_name(column)} down.")
             days = read_days(table.subset(written), column, dayfirst)
             return np.asarray(days[np.cumsum(written) - 1])
     # Numbers too small for dates, in a column given as the days, can only number them.
@@ -75,7 +75,7 @@ def _labelled_days(table: Table, column: int) -> Ints:
     unknown = np.array([number is None for number in numbers])
     table.reject(column, unknown[codes], "does not name a day as the other rows do")
     days = np.array(numbers, np.int64)[codes]
-    name = words.quoted(table.names[column])
+    name = table.quoted_name(column)
     if words.weekday_of(labels[0]) is None:
         table.note(f"{name} numbers the days, so they are shown from 1 January 1970.")
         return (days - int(days.min())) * DAY

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from ..._validate import Floats
-from . import words
 from .cells import MISSING, NUMBER, Mask, Shapes, Texts
 from .table import Table
 
@@ -55,7 +54,7 @@ def _decimal_mark(
     usual = _USUAL_MARK.get(table.delimiter)
     if usual == mark or (not whole and mark == "." and usual is None):
         return mark
-    name = words.quoted(table.names[column])
+    name = table.quoted_name(column)
     all_round = all(cell.endswith(mark + "000") for cell in cells if cell)
     if usual == "." or (usual and whole and not all_round):
         table.note(

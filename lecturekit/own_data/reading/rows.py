@@ -160,5 +160,5 @@ def keep_first(table: Table, times: pd.Index, one_per: Column) -> pd.Index:
     table.reject(column, table.blank(column), "does not say which arrival the row belongs to")
     order = np.argsort(times.to_numpy(), kind="stable")
     later = np.sort(order[pd.Series(table.columns[column][order]).duplicated().to_numpy()])
-    table.skip(later, f"not the earliest with its {words.quoted(table.names[column])}")
+    table.skip(later, f"not the earliest with its {table.quoted_name(column)}")
     return times.delete(later)

@@ -59,6 +59,9 @@ class Table:
             self.guesses.append(guess)
             self.note(guess.note)
 
+    def quoted_name(self, column: int) -> str:
+        return words.quoted(self.names[column])
+
     def subset(self, keep: Mask | slice) -> "Table":
         """Some of the rows. Notes on them are notes on this table."""
         part = copy.copy(self)
@@ -173,7 +176,7 @@ class Table:
             row = "" if cell else f" (the row holds {words.quoted(' '.join(self.cells(first)))})"
             others = f" ({count:,} rows have this fault)" if count > 1 else ""
             raise Question(
-                f"row {self.rows[first]}, column {words.quoted(self.names[column])}: "
+                f"row {self.rows[first]}, column {self.quoted_name(column)}: "
                 f"{shown}{row} {problem}{others}",
                 answers,
             )

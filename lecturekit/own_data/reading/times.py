@@ -77,7 +77,7 @@ def _as_written(table: Table, columns: tuple[int, ...], hints: TimeHints) -> pd.
         hours = filled(table, column, units.read_lengths(table, column, hints.unit, "unit"))
         if hints.unit == "hours":
             return _undated_clocks(table, column, units.in_microseconds(hours, "hours"), hints)
-        table.note(f"Read {words.quoted(table.names[column])} as the time since timing began.")
+        table.note(f"Read {table.quoted_name(column)} as the time since timing began.")
         return _undated(table, hours, hints)
     if table.kind(column) == "text" and labels_hours(table, column):
         return _undated_clocks(table, column, read_clocks(table, column), hints)
@@ -108,7 +108,7 @@ def are_gaps(table: Table, column: int, hints: TimeHints) -> bool:
 
 
 def _added_gaps(table: Table, columns: tuple[int, ...], hints: TimeHints) -> pd.Index:
-    column, name = columns[-1], words.quoted(table.names[columns[-1]])
+    column, name = columns[-1], table.quoted_name(columns[-1])
     if table.kind(column) == "date":
         raise Question(f"{name} holds dates, which cannot be gaps", {"times": {"gaps": False}})
     table.note(f"Added up {name} as the gaps between arrivals; gaps=False reads it as times.")
@@ -252,7 +252,7 @@ def _check_order(table: Table, column: int, numbers: Floats, *, must_ask: bool) 
         return
     table.guess(
         "times, to be sorted",
-        f"the numbers in {words.quoted(table.names[column])} go up and down, as gaps would",
+        f"the numbers in {table.quoted_name(column)} go up and down, as gaps would",
         _GAP_ANSWERS,
         ask=must_ask or bool(np.median(numbers) < 0.3 * numbers.max()),
     )

@@ -116,7 +116,7 @@ def _spoken(microseconds: float) -> str:
 
 def read_lengths(table: Table, column: int, unit: str | None, argument: str) -> Floats:
     """Lengths of time in hours; NaN where one is missing. ``argument`` is what gives ``unit``."""
-    name = words.quoted(table.names[column])
+    name = table.quoted_name(column)
     if table.kind(column) == "number":
         lengths = read_numbers(table, column)
         table.reject(column, lengths < 0, "is negative, and so not a length of time")

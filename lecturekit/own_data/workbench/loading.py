@@ -126,7 +126,7 @@ def matching(table: Table, argument: str, pair: ColumnValues) -> Mask:
         if not matches.any():
             raise ValueError(
                 f"{argument}: no row has {words.quoted(value)} in column "
-                f"{words.quoted(table.names[column])}, which holds "
+                f"{table.quoted_name(column)}, which holds "
                 f"{words.listed(list(map(words.quoted, cells.value_counts().index[:8])))}"
             )
         found |= matches.to_numpy()
@@ -139,7 +139,7 @@ def _choose_rows(table: Table, settings: WorkbenchSettings) -> None:
             unwanted = matching(table, argument, pair) != (argument == "keep")
             if unwanted.all():
                 raise ValueError("leave_out leaves no rows; keep at least one value")
-            name = words.quoted(table.names[columns.find(table, argument, pair[0])])
+            name = table.quoted_name(columns.find(table, argument, pair[0]))
             why = f"{name} {verb} {' or '.join(map(words.quoted, values))}"
             table.skip(np.flatnonzero(unwanted), why)
 
@@ -165,7 +165,7 @@ def _label_days(table: Table, settings: WorkbenchSettings) -> WorkbenchSettings:
 def _skip_untimed(table: Table, column: int) -> None:
     untimed = np.flatnonzero(table.blank(column))
     if 0 < len(untimed) < len(table.rows):
-        problem = f"{words.quoted(table.names[column])} is empty in {table.numbered(untimed)}"
+        problem = f"{table.quoted_name(column)} is empty in {table.numbered(untimed)}"
         table.guess("a row with no time is not an arrival", problem, remedy="fill in its time")
         table.skip(untimed, "no time")
 
