@@ -106,14 +106,6 @@ def read_only(array: NDArray[Any]) -> NDArray[Any]:
     return copy
 
 
-def count_type(counts: ArrayLike) -> type[np.signedinteger[Any]]:
-    """The integers in which to hand counts to a user.
-
-    In a browser ``intp`` has 32 bits, and ``np.bincount`` and ``np.repeat`` refuse any wider.
-    """
-    return np.intp if np.asarray(counts, float).sum() < 2**31 else np.int64
-
-
 def broadcast(**arrays: Floats) -> tuple[Floats, ...]:
     try:
         return tuple(np.broadcast_arrays(*arrays.values()))

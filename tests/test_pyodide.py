@@ -2,6 +2,7 @@
 
 There the default integer has 32 bits, np.bincount and np.repeat refuse wider ones, the libraries
 are older, and there are no threads and no calamine. Each case stands for one of these.
+The package's cases run before the site's wrapper of those two functions is installed.
 """
 
 from textwrap import dedent
@@ -20,7 +21,8 @@ CASES = {
         warnings.simplefilter("ignore", lk.ReadingWarning)
         print(len([getattr(lk, name) for name in lk.__all__]))
     """,
-    "counts that can be repeated and binned": """
+    "counts whose squares pass 32 bits": """
+        print((lk.day_table(lk.load_bank_calls(), minutes=30).to_numpy() ** 2).sum())
         calls = lk.load_bank_calls()[:5000]
         table = lk.day_table(calls, minutes=60)
         read = lk.read_counts(io.BytesIO(b"day,08:00,09:00\\n2024-03-14,12,30\\n2024-03-15,9,41"))
@@ -28,7 +30,7 @@ CASES = {
         shifts = lk.cover_with_shifts(lk.Schedule([8, 12, 16], [2, 5]), [(8, 16), (12, 16)])
         staff = shifts.workers, shifts.schedule.servers
         for counts in calls, table.iloc[0], read, log.party, *staff:
-            print(np.bincount(counts).size, np.repeat(np.arange(len(counts)), counts).size)
+            print(counts.dtype, ((10_000 * counts) ** 2).sum())
     """,
     "numbers past 32 bits": """
         print(lk.read_counts(io.BytesIO(b"start,count\\n09:00,3000000000\\n10:00,7")).tolist())
@@ -57,6 +59,26 @@ CASES = {
         print(panel.summary, panel.table["servers"].tolist())
     """,
 }
+STUDENTS_OWN = """
+    import runpy, sys
+    if sys.platform == "emscripten":
+        runpy.run_path("docs/site/lite/wide_integers.py")["install"]()
+    drawn = np.random.default_rng(1).poisson([2, 5, 3])
+    tallied = pd.Series(list("abacab")).value_counts()
+    for counts in drawn, list(drawn), drawn.astype(np.uint32), tallied, table.iloc[0, :3]:
+        print(np.repeat([7.0, 7.5, 8.0], counts).sum(), np.bincount(counts).argmax())
+    print(np.repeat([[1, 2, 3]], repeats=drawn, axis=1), np.repeat(tallied, drawn[0]).tolist())
+    print(np.bincount(drawn, weights=[0.5, 1, 2], minlength=12), np.bincount(drawn[:0]).size)
+"""
+# Cut down to 32 bits, the first count would pass for 2.
+UNFIT_COUNTS = """
+    for counts in np.array([2**32 + 2]), np.array([2.5]):
+        for function in np.bincount, lambda counts: np.repeat([7.0], counts):
+            try:
+                function(counts)
+            except (OverflowError, TypeError) as error:
+                print(error)
+"""
 WORKBOOK = """
     workbook = b"PK\\x03\\x04"
     print(lk.workbench(io.BytesIO(workbook)).report.value)
@@ -68,12 +90,17 @@ WORKBOOK = """
 """
 
 
-def test_pyodide_agrees_with_native_python_and_refuses_a_workbook_clearly():
+def test_pyodide_agrees_with_native_python_and_refuses_clearly_what_it_cannot_do():
     cells = [Cell(label, dedent(source)) for label, source in CASES.items()]
     cells += cells_of(MASTER, ["ab1234"])
-    _, in_pyodide = played(run_in_pyodide, [[*cells, Cell("workbook", dedent(WORKBOOK))]])
+    cells.append(Cell("a student's own counts", dedent(STUDENTS_OWN)))
+    refused = [Cell("unfit counts", dedent(UNFIT_COUNTS)), Cell("workbook", dedent(WORKBOOK))]
+    _, in_pyodide = played(run_in_pyodide, [[*cells, *refused]])
     _, native = played(run_natively, [cells])
     assert in_pyodide.texts.pop().count("save the sheet as CSV") == 3
+    refusals = in_pyodide.texts.pop()
+    assert refusals.count("up to 2,147,483,647, got 4,294,967,298") == 2
+    assert refusals.count("Cannot cast array data from dtype('float64')") == 2
     assert [text for text in native.texts if "Traceback" in text] == []
     assert "Every check has passed." in "".join(native.texts)
     assert differences(cells, in_pyodide, native) == {}

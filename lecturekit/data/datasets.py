@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from importlib import resources
 
-import numpy as np
 import pandas as pd
 
 from .._validate import Floats
@@ -42,7 +41,7 @@ def load_bank_calls() -> pd.Series[int]:
     >>> print(len(calls), calls.sum(), calls.index[0])
     27716 5323661 2003-03-03 07:00:00
     """
-    return _read("bank_calls", "time")["calls"].astype(np.intp)
+    return _read("bank_calls", "time")["calls"]
 
 
 def load_pedestrians() -> pd.DataFrame:

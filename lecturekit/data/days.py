@@ -299,8 +299,7 @@ def day_table(
         " repeated rows with counts.groupby(level=0).sum()"
     )
     keep, left_out = calendar.sift(days, calendar.on_weekdays(days, weekdays), faults, remedy)
-    binned = grid[keep].reshape(keep.sum(), edges.size - 1, -1).sum(axis=2)
+    binned = grid[keep].reshape(keep.sum(), edges.size - 1, -1).sum(axis=2).astype(np.int64)
     table = calendar.table(binned, calendar.as_dates(days[keep]), edges)
-    table = table.astype(check.count_type(binned))
     table.attrs = {"left_out": left_out, "unused": int(np.nansum(values) - binned.sum())}
     return table

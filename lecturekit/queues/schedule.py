@@ -61,7 +61,7 @@ class Schedule:
                 f"servers must have one entry fewer than edges: expected {edges.size - 1}, "
                 f"got shape {levels.shape}"
             )
-        whole = levels.astype(check.count_type(levels)) if levels.max() < 2**53 else levels
+        whole = levels.astype(np.int64) if levels.max() < 2**53 else levels
         object.__setattr__(self, "edges", edges)
         object.__setattr__(self, "servers", check.read_only(whole))
         object.__setattr__(self, "periodic", bool(periodic))

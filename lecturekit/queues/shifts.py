@@ -136,7 +136,7 @@ def cover_with_shifts(
             f"{need[i]}; add a shift that does"
         )
     order = sorted(range(len(times)), key=lambda j: (times[j], prices[j]))
-    workers = np.empty(len(times), np.intp)
+    workers = np.empty(len(times), np.int64)
     workers[order] = _cheapest(on_duty[:, order], need, prices[order] / prices.min())
     schedule = Schedule(edges, on_duty @ workers, periodic=wraps and period == span)
     return ShiftPlan(given, check.read_only(workers), float(prices @ workers), schedule)

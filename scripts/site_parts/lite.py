@@ -63,7 +63,8 @@ def add(root: Path, site: Path, pyodide_folder: Path | None) -> None:
     bar = (ours / "bar.html").read_text("utf-8")
     page.write_text(page.read_text("utf-8").replace("<noscript>", f"{bar}<noscript>"), "utf-8")
     shutil.copyfile(ours / "python.js", target / "python.js")
-    pyodide.write_archive(target / "python.zip", _package(root), kernel / "static/pypi")
+    modules = {**_package(root), "wide_integers.py": (ours / "wide_integers.py").read_bytes()}
+    pyodide.write_archive(target / "python.zip", modules, kernel / "static/pypi")
     if pyodide_folder is not None:
         pyodide.copy(pyodide_folder, target / "pyodide")
 

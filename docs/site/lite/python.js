@@ -7,8 +7,10 @@ import logging
 
 importlib.invalidate_caches()
 import pyodide_kernel
+import wide_integers
 from pyodide_kernel.comm import Comm
 
+wide_integers.install()
 pyodide_kernel.ipython_shell.Completer.use_jedi = False
 
 # Here the cache is built at every start, and the notice would look like an error.

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._validate import count_type
 from . import columns, rows
 from .columns import Column, TimeColumns
 from .counts import wide_columns
@@ -58,7 +57,7 @@ def _values(table: Table, column: int) -> Any:
         # Through a Series, because before pandas 3 an array would spell NaN out as text.
         return pd.Series(np.where(values == "", np.nan, values), dtype="str").array
     if values.dtype.kind == "f" and (np.abs(values) < 2**53).all() and (values % 1 == 0).all():
-        return values.astype(count_type(np.abs(values)))
+        return values.astype(np.int64)
     return values
 
 

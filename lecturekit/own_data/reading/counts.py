@@ -1,13 +1,13 @@
 """Counts by interval, from a long table or a wide one."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..._clock import HOUR, without_drift
-from ..._validate import Floats, count_type
+from ..._validate import Floats
 from ...data._calendar import local_clock
 from . import columns, rows, words
 from .cells import is_clock_label, kind_of
@@ -83,9 +83,7 @@ def counts_by_start(table: Table, cells: CountCells) -> "pd.Series[int]":
         where = table.numbered(np.flatnonzero(blank.any(axis=1)))
         table.notes.append(f"Left out {blank.sum():,} blank count(s), not taken as zero: {where}.")
     present = ~blank.ravel()
-    counts = values.ravel()[present]
-    series: pd.Series[Any] = pd.Series(counts, starts[present], name=name)
-    series = series.astype(count_type(counts))
+    series = pd.Series(values.ravel()[present], starts[present], name=name).astype(np.int64)
     if series.index.is_monotonic_increasing and series.index.is_unique:
         return series
     summed = series.groupby(level=0).sum()
