@@ -62,7 +62,7 @@ def gather(
             shutil.copyfile(path, place(path))
     drawn = frames.draw_lectures(with_sliders, site)
     (site / pages.DOWNLOADS).mkdir(parents=True)
-    for path in [*contents.lectures(ROOT), *contents.assignments(ROOT)]:
+    for path in contents.notebooks(ROOT):
         name = path.relative_to(ROOT).as_posix()
         page = pages.page(path, name, drawn.get(path, {}), links, handouts.get(path, []), has_lite)
         nbformat.write(page, place(path))

@@ -29,11 +29,24 @@ LINES = {
     "13": "From an untidy file to a verdict and a plan.",
     "14": "Which of the model's predictions survive new data?",
 }
+# The pages of two of the front page's sections, each with its name and its line there.
+PROJECT = {
+    "docs/project.md": ("The brief", "Two routes, the milestones and the rubric."),
+    "notebooks/homework/project_start.ipynb": (
+        "The starting notebook",
+        "It runs on a simulated log until you give it yours.",
+    ),
+    "notebooks/homework/project_example.ipynb": ("A worked example", "A finished report."),
+    "docs/collecting-data.md": ("Collecting your own data", "How to time a queue."),
+}
+EXAMS = {
+    "docs/formula-sheet.md": ("Formula sheet", "What you will have in each exam."),
+    "docs/practice-paper.md": ("Practice paper", "Questions in the style of the exams."),
+    "docs/practice-solutions.md": ("Solutions to the practice paper", "With the marks."),
+}
 FOR_LEARNERS = [
     "browser",
     "running",
-    "project",
-    "collecting-data",
     "workbench",
     "reading-files",
     "data-sets",
@@ -52,6 +65,18 @@ def lectures(root: Path) -> list[Path]:
 
 
 def assignments(root: Path) -> list[Path]:
+    return [path for path in _coursework(root) if not is_project(path)]
+
+
+def notebooks(root: Path) -> list[Path]:
+    return [*lectures(root), *_coursework(root)]
+
+
+def is_project(path: Path) -> bool:
+    return path.name.startswith("project_")
+
+
+def _coursework(root: Path) -> list[Path]:
     return sorted(root.glob("notebooks/homework/*.ipynb"))
 
 
@@ -63,7 +88,7 @@ def read(path: Path) -> NotebookNode:
 
 
 def refuse_solutions(root: Path) -> None:
-    for path in [*lectures(root), *assignments(root)]:
+    for path in notebooks(root):
         name = path.relative_to(root).as_posix()
         if gives_away(name, path.read_bytes()):
             raise SiteError(f"{name} holds solutions or marks; move it away")
@@ -76,12 +101,15 @@ def front_page(root: Path, can_launch: bool, has_lite: bool) -> str:
     def names(paths: list[Path]) -> list[str]:
         return [path.relative_to(root).with_suffix("").as_posix() for path in paths]
 
-    manual = sorted(root.glob("docs/*.md"))
+    project, exams = _present(PROJECT, root), _present(EXAMS, root)
+    manual = [path for path in sorted(root.glob("docs/*.md")) if path not in project + exams]
     for_learners = [path for stem in FOR_LEARNERS for path in manual if path.stem == stem]
     others = [path for path in manual if path not in for_learners]
     menus = {
         "Lectures": names(lectures(root)),
         "Assignments": names(assignments(root)),
+        "Project": names(project),
+        "Exams": names(exams),
         "Reference": ["api", *names(for_learners), "lecturekit/data/bundled/NOTICE"],
         "Teaching and contributing" if others else "About": [
             "About the project <README>",
@@ -94,6 +122,8 @@ def front_page(root: Path, can_launch: bool, has_lite: bool) -> str:
     return Template((root / "docs/site/index.md").read_text("utf-8")).substitute(
         lectures=listed(lectures(root)),
         assignments=listed(assignments(root)),
+        project=listed(project),
+        exams=listed(exams),
         launch=launch if can_launch or has_lite else "",
         windows=WINDOWS if (root / "docs/running.md").exists() else WINDOWS_IN_README,
         menus="\n\n".join(
@@ -103,6 +133,15 @@ def front_page(root: Path, can_launch: bool, has_lite: bool) -> str:
     )
 
 
+def _present(section: dict[str, tuple[str, str]], root: Path) -> list[Path]:
+    return [root / name for name in section if (root / name).exists()]
+
+
 def _entry(path: Path, root: Path) -> str:
-    title = read(path).cells[0].source.partition("\n")[0].lstrip("# ")
-    return f"- [{title}]({path.relative_to(root).as_posix()}) {LINES.get(path.name[:2], '')}"
+    name = path.relative_to(root).as_posix()
+    if name in PROJECT | EXAMS:
+        title, line = (PROJECT | EXAMS)[name]
+    else:
+        title = read(path).cells[0].source.partition("\n")[0].lstrip("# ")
+        line = LINES.get(path.name[:2], "")
+    return f"- [{title}]({name}) {line}"

@@ -52,7 +52,7 @@ def add(root: Path, site: Path, pyodide_folder: Path | None) -> None:
     kernel = _extension("jupyterlite-pyodide-kernel", KERNEL)
     extensions = [kernel, _extension("jupyterlab_widgets", WIDGETS), root / "labextension", ours]
     with tempfile.TemporaryDirectory() as scratch:
-        for path in [*contents.lectures(root), *contents.assignments(root)]:
+        for path in contents.notebooks(root):
             copy = Path(scratch, "files", path.relative_to(root / "notebooks"))
             copy.parent.mkdir(parents=True, exist_ok=True)
             nbformat.write(contents.read(path), copy)

@@ -14,6 +14,7 @@ HEADING = re.compile(r"^(#{1,6}) +(.+?) *$", re.M)
 STATEMENT = re.compile(
     r"(\A|\n\n)(?=> \*\*(Theorem|Definition|Lemma|Law|Corollary|Proposition)\b)",
 )
+PAGE_OF_THE_MANUAL = re.compile(r"(?<!\[)`(docs/[\w-]+\.md)`")
 LINK_TO_HEADING = re.compile(r"\[([^\[\]]+)\]\(([\w./-]+\.ipynb)?#((?:[^()\s]|\([^()\s]*\))+)\)")
 
 
@@ -51,6 +52,19 @@ def link_headings(text: str, page: Path) -> str:
     return LINK_TO_HEADING.sub(link, text)
 
 
+def link_manual(text: str, notebook: Path) -> str:
+    """A notebook gives a page of the manual by its path, which is no help to the site's reader."""
+
+    def link(match: re.Match[str]) -> str:
+        for depth, folder in enumerate(notebook.parents[:3]):
+            if (folder / match[1]).is_file():
+                # With no words of its own, the link shows the page's title.
+                return f"[]({'../' * depth}{match[1]})"
+        return match[0]
+
+    return PAGE_OF_THE_MANUAL.sub(link, text)
+
+
 def mark_headings(text: str, seen: set[str]) -> str:
     """Give headings their anchors, and keep those of single slides out of the contents."""
 
@@ -74,6 +88,7 @@ def set_off_statements(text: str) -> str:
 
 def for_site(text: str, page: Path, seen: set[str]) -> str:
     """A notebook's Markdown cell. `seen` gathers the anchors that the page already has."""
+    text = outside_code(text, lambda part: link_manual(part, page))
     return outside_code(
         text, lambda part: mark_headings(link_headings(set_off_statements(part), page), seen)
     )

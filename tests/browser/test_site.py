@@ -157,7 +157,14 @@ def test_the_front_page_leads_along_the_route(visit, page):
     article = visit("index")
     numbers = [title[:2] for title in article.locator("#lectures li a").all_inner_texts()]
     assert numbers == [path.name[:2] for path in LECTURES]
-    assert article.locator("#assignments li a").count() == len(ASSIGNMENTS)
+    assert article.locator("#assignments li a").count() == len(
+        [path for path in ASSIGNMENTS if path.name.startswith("hw")]
+    )
+    expect(article.locator("#exams li a")).to_contain_text(["Formula sheet", "Practice paper"])
+    article.locator("#project").get_by_role("link", name="The starting notebook").click()
+    page.locator("article p", has_text="The brief,").get_by_role("link").first.click()
+    page.wait_for_url("**/docs/project.html")
+    article = visit("index")
     article.get_by_text("Start with lecture 00").click()
     expect(page.locator("article h1")).to_contain_text("00")
     visit("notebooks/11_staffing")
