@@ -119,6 +119,8 @@ class Lite(Lab):
         return [f"{out['ename']}: {out['evalue']}" for out in outputs if "ename" in out]
 
     def go_to(self, index):
+        # After the slides close, the page holds their cell in view until the reader scrolls.
+        self.page.locator(f"{NOTEBOOK} .jp-Notebook").dispatch_event("wheel")
         self.page.evaluate(f"{PANEL}.content.activeCellIndex = {index}")
         self.page.evaluate(f"{PANEL}.content.scrollToItem({index}, 'start')")
         return self.page.locator(f"{NOTEBOOK} .jp-Cell.jp-mod-active")
