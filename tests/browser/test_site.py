@@ -362,7 +362,9 @@ def test_only_the_students_copies_are_published(site):
         assert kept[0] == kept[1]
     for path in ASSIGNMENTS:
         text = (site / "notebooks/homework" / f"{path.stem}.html").read_text("utf-8")
-        assert "YOUR CODE HERE" in text and "BEGIN SOLUTION" not in text
+        assert "BEGIN SOLUTION" not in text
+        # The project's notebooks lie beside the assignments, and have no code to fill in.
+        assert ("YOUR CODE HERE" in text) == path.name.startswith("hw")
 
 
 def test_a_copy_button_copies_the_code_exactly(visit, page):
