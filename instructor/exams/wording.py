@@ -31,10 +31,10 @@ def _prompt(letter: str, part: Part) -> str:
     return f"**({letter})** *[{_marks(part.marks)}]* {part.prompt.strip()}"
 
 
-def _steps(part: Part) -> list[str]:
+def _steps(part: Part) -> str:
     """Set off as a quotation, so that a marker can tell the solution from the question."""
     steps = "\n\n".join(f"**[{marks}]** {step.strip()}" for marks, step in part.scheme)
-    return ["\n".join(f"> {line}".rstrip() for line in steps.splitlines())]
+    return "\n".join(f"> {line}".rstrip() for line in steps.splitlines())
 
 
 def _sources(question: Question) -> str:
@@ -53,7 +53,7 @@ def _question(number: int, question: Question, posed: Posed, solved: bool) -> st
     for letter, part in zip(ascii_lowercase, posed.parts, strict=False):
         blocks.append(_prompt(letter, part))
         if solved:
-            blocks += _steps(part)
+            blocks.append(_steps(part))
     return "\n\n".join(blocks)
 
 
